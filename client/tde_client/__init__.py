@@ -1,0 +1,3 @@
+"""Client."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""The science and the archive."""
+
+__all__: list[str] = []

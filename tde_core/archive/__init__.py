@@ -1,0 +1,1 @@
+"""Records, the SQLite store, versions and the starter tables."""

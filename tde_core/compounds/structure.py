@@ -1,0 +1,94 @@
+"""Molecular structures, through RDKit. Slow to import: load it only where a structure is needed."""
+
+from typing import Any
+
+from rdkit import Chem, rdBase
+from rdkit.Chem import Descriptors, rdMolDescriptors
+
+from tde_core.compounds.identity import Compound, atom_counts
+from tde_core.errors import NotAvailable
+
+Molecule = Any
+
+_IMIDIC_ACID = Chem.MolFromSmarts("[OX2H1,SX2H1]-[CX3]=[NX2]")
+
+
+def from_smiles(smiles: str) -> Compound | None:
+    """The compound that a SMILES string draws, or None if it draws none."""
+    # RDKit would take whatever follows a space as a title.
+    if len(smiles.split()) != 1 or not smiles.isascii():
+        return None
+    with rdBase.BlockLogs():
+        molecule = Chem.MolFromSmiles(smiles)
+        inchi = Chem.MolToInchi(molecule) if molecule else ""
+    return from_inchi(inchi) if inchi else None
+
+
+def from_inchi(inchi: str) -> Compound | None:
+    """The compound that an InChI describes, or None if it is malformed."""
+    molecule = _read_inchi(inchi)
+    if molecule is None:
+        return None
+    with rdBase.BlockLogs():
+        key = Chem.InchiToInchiKey(inchi)
+    if not key:
+        return None
+    formula = rdMolDescriptors.CalcMolFormula(molecule)
+    return Compound(key, (), formula, inchi, Chem.MolToSmiles(molecule))
+
+
+def molecule_of(compound: Compound) -> Molecule:
+    """The structure, from the InChI alone so that it never depends on who spelled the SMILES."""
+    molecule = _read_inchi(compound.inchi) if compound.inchi else None
+    if molecule is None:
+        raise NotAvailable(f"{compound.name} has no readable structure")
+    return molecule
+
+
+def is_single_molecule(compound: Compound) -> bool:
+    """False for salts, ionic liquids, ions, hydrates and compounds without a readable structure."""
+    molecule = _read_inchi(compound.inchi) if compound.inchi else None
+    return bool(molecule and len(Chem.GetMolFrags(molecule)) == 1 and Chem.GetFormalCharge(molecule) == 0)
+
+
+def has_group(compound: Compound, smarts: str) -> bool:
+    molecule = _read_inchi(compound.inchi) if compound.inchi else None
+    return bool(molecule and molecule.HasSubstructMatch(Chem.MolFromSmarts(smarts)))
+
+
+def molar_mass(compound: Compound) -> float:
+    """kg/mol. The structure is preferred to the formula because it knows isotopes."""
+    molecule = _read_inchi(compound.inchi) if compound.inchi else None
+    if molecule is not None:
+        return float(Descriptors.MolWt(molecule)) / 1000
+    table = Chem.GetPeriodicTable()
+    weights = {table.GetElementSymbol(z): table.GetAtomicWeight(z) for z in range(1, 104)}
+    atoms = atom_counts(compound.formula)
+    if not atoms or not atoms.keys() <= weights.keys():
+        raise NotAvailable(f"{compound.name} has neither a structure nor a formula to give its molar mass")
+    return float(sum(weights[element] * count for element, count in atoms.items())) / 1000
+
+
+def _read_inchi(inchi: str) -> Molecule | None:
+    if not inchi.isascii():
+        return None
+    with rdBase.BlockLogs():
+        molecule = Chem.MolFromInchi(inchi)
+    return _restore_amides(molecule) if molecule else None
+
+
+def _restore_amides(molecule: Molecule) -> Molecule:
+    """InChI leaves an amide's hydrogen mobile, and RDKit puts it on the oxygen."""
+    while match := molecule.GetSubstructMatch(_IMIDIC_ACID):
+        oxygen, carbon, nitrogen = match
+        molecule = Chem.RWMol(molecule)
+        molecule.GetBondBetweenAtoms(oxygen, carbon).SetBondType(Chem.BondType.DOUBLE)
+        imine = molecule.GetBondBetweenAtoms(carbon, nitrogen)
+        imine.SetBondType(Chem.BondType.SINGLE)
+        imine.SetStereo(Chem.BondStereo.STEREONONE)
+        for index, change in ((oxygen, -1), (nitrogen, 1)):
+            atom = molecule.GetAtomWithIdx(index)
+            atom.SetNumExplicitHs(atom.GetTotalNumHs() + change)
+            atom.SetNoImplicit(True)
+        Chem.SanitizeMol(molecule)
+    return molecule

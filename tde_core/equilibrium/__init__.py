@@ -1,0 +1,1 @@
+"""Stability and flashes, blind to which model they are given."""

@@ -1,0 +1,1 @@
+"""Weights, rejection and covariance."""

@@ -1,0 +1,1 @@
+"""Equations only: correlations, activity, gas phase and equations of state."""

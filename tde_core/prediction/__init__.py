@@ -1,0 +1,1 @@
+"""Group contribution and corresponding states."""

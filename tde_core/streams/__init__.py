@@ -1,0 +1,1 @@
+"""Property packages: flashes and mixture properties with their uncertainties."""
