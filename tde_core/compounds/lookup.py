@@ -102,6 +102,8 @@ def _by_name(text: str, directory: Directory) -> Compound | None:
     found = directory.compounds("name", name)
     if _MIXTURE.search(name) and (found or directory.compounds("synonym", name) or _MIXTURE.fullmatch(name)):
         raise UnknownCompound(f"{text!r} is a mixture, not one compound; give its components")
+    # Lists give a radical the systematic name of its parent: a compound's first name outranks its others.
+    found = [c for c in found if fold_name(c.name) == name] or found
     return _only(text, found, directory) if found else None
 
 
