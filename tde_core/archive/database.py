@@ -31,8 +31,8 @@ class Database:
         """All of it is written, or none. Readers meanwhile see the state before it."""
         with self.reporting_faults():
             connection = self._connection()
-            connection.execute("BEGIN IMMEDIATE")
             try:
+                connection.execute("BEGIN IMMEDIATE")
                 yield connection
                 connection.execute("COMMIT")
             finally:
@@ -40,23 +40,29 @@ class Database:
                     connection.execute("ROLLBACK")
 
     @contextmanager
-    def writer_lock(self) -> Iterator[None]:
-        """Wait until no other program changes the archive. Re-entrant, and freed if its holder dies."""
+    def writer_lock(self, *, wait: bool = True) -> Iterator[bool]:
+        """Keep other programs from changing the archive. Re-entrant, and freed if its holder dies.
+
+        Yields whether the lock is held, which without `wait` it may not be.
+        """
         from filelock import FileLock, Timeout
 
         if not hasattr(self._local, "lock"):
             self._local.lock = FileLock(self.path.with_suffix(".lock"))
-        lock = self._local.lock
+        lock, held = self._local.lock, True
         with self.reporting_faults():
             try:
                 lock.acquire(timeout=0)
             except Timeout:
-                log.info("Waiting for another program that is changing the archive")
-                lock.acquire()
+                held = wait
+                if wait:
+                    log.info("Waiting for another program that is changing the archive")
+                    lock.acquire()
         try:
-            yield
+            yield held
         finally:
-            lock.release()
+            if held:
+                lock.release()
 
     @contextmanager
     def reporting_faults(self) -> Iterator[None]:
@@ -73,8 +79,9 @@ class Database:
 
     def _connection(self) -> sqlite3.Connection:
         if not hasattr(self._local, "connection"):
-            self._local.connection = sqlite3.connect(self.path, timeout=_BUSY_SECONDS, isolation_level=None)
-            self._local.connection.execute("PRAGMA cache_size = -65536")
-            self._local.connection.execute("PRAGMA journal_size_limit = 16777216")
+            opened = sqlite3.connect(self.path, timeout=_BUSY_SECONDS, isolation_level=None)
+            opened.execute("PRAGMA cache_size = -65536")
+            opened.execute("PRAGMA journal_size_limit = 16777216")
+            self._local.connection = opened
         connection: sqlite3.Connection = self._local.connection
         return connection

@@ -101,10 +101,10 @@ def _decode(kind: str, fields: dict[str, Any], blob: bytes) -> Content:
     if kind == "citation":
         return Citation(**{"title": "", **fields})
     if kind == "sample":
-        return Sample(**{"description": {}, **fields})
+        return Sample(**{"compound": "", "description": {}, **fields})
     if kind != "dataset":
         raise ValueError(f"unknown kind {kind!r}")
-    fields["phases"] = tuple(Phase(**phase) for phase in fields.get("phases", ()))
+    fields["phases"] = tuple(Phase(**{"name": "", **phase}) for phase in fields.get("phases", ()))
     fields["columns"] = tuple(Column(**{"unit": "", **column}) for column in fields["columns"])
     values, uncertainties = np.frombuffer(blob, "<f8").reshape(2, -1, len(fields["columns"]))
     return DataSet(values=values, uncertainties=uncertainties, **fields)

@@ -1,35 +1,41 @@
 """The local archive: a tree of immutable versions, one of which is current."""
 
 import logging
-import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from tde_core.archive import schema
+from tde_core.archive import schema, walk
 from tde_core.archive.database import Database
-from tde_core.archive.draft import Draft
+from tde_core.archive.draft import Draft, Writer, require_valid_name
 from tde_core.archive.snapshot import Snapshot, Version
-from tde_core.errors import ArchiveError, InvalidInput, UnknownVersion
+from tde_core.errors import ArchiveError, UnknownVersion
 
 log = logging.getLogger(__name__)
 
 STARTER = "starter"
 FILE_NAME = "archive.sqlite"
 
-_VERSION_NAME = re.compile(r"\w[\w.+-]{0,59}")
 _VERSION_COLUMNS = "id, name, parent, digest, papers, value_count"
 
 
 class Archive:
     def __init__(self, folder: Path, *, starter: bool = True) -> None:
-        """Open the archive in a data folder. On first use, create it and build the starter version."""
+        """Open the archive in a data folder. On first use, create it and build the starter version.
+
+        A change of version that was cut short is undone first.
+        """
         self.folder = folder
         self.database = Database(folder / FILE_NAME)
         with self.database.reporting_faults():
             folder.mkdir(parents=True, exist_ok=True)
         if self._format() != schema.FORMAT_VERSION:
             self._migrate()
+        if not self.is_clean():
+            # Whoever holds the lock is alive, and will clear the flag; `current` is whole meanwhile.
+            with self.database.writer_lock(wait=False) as held:
+                if held:
+                    self._repair()
         if starter and len(self.versions()) == 1:
             self._build_starter()
 
@@ -53,7 +59,7 @@ class Archive:
         for version in versions:
             if name_or_digest in (version.name, version.digest):
                 return version
-        known = ", ".join(version.name for version in versions[1:][-12:])
+        known = ", ".join(version.name for version in versions[1:][-12:]) or "none"
         raise UnknownVersion(f"the archive has no version {name_or_digest!r}; it has {known}")
 
     def lineage(self, version: Version) -> list[Version]:
@@ -67,40 +73,60 @@ class Archive:
     def snapshot(self, version: Version | None = None) -> Snapshot:
         return Snapshot(self.database, self.lineage(version or self.current()))
 
+    def set_version(self, target: Version, on_step: Callable[[float], None] = lambda share: None) -> None:
+        """Make a version current, walking there through its neighbours. On any failure, stay."""
+        with self.changing():
+            walk.walk(self.database, self.lineage(self.current()), self.lineage(target), on_step)
+
+    @contextmanager
+    def changing(self) -> Iterator[None]:
+        """Be the only program that changes the archive, starting from a whole version."""
+        with self.database.writer_lock():
+            self._repair()
+            yield
+
+    @contextmanager
+    def writer(self) -> Iterator[Writer]:
+        """All that is written through it takes effect at the end, or nothing does."""
+        with self.changing(), self.database.transaction() as connection:
+            yield Writer(self.database, connection)
+
     @contextmanager
     def draft(self, name: str) -> Iterator[Draft]:
         """Make a version on top of the current one, and move to it, all in one transaction.
 
         A draft that changes nothing makes no version.
         """
-        if not _VERSION_NAME.fullmatch(name):
-            raise InvalidInput(f"{name!r} cannot name a version: use up to 60 letters, digits and . _ + -")
-        with self.database.writer_lock(), self.database.transaction() as connection:
-            draft = Draft(connection, self.snapshot())
+        require_valid_name(name)
+        with self.writer() as writer:
+            draft = Draft(writer, self.snapshot())
             yield draft
             if not draft.is_empty:
-                self.require_unused(name)
-                connection.execute("UPDATE head SET version = ?", [draft.save(name)])
-
-    def require_unused(self, name: str) -> None:
-        if any(version.name == name for version in self.versions()):
-            raise InvalidInput(f"a version named {name!r} exists already, and versions never change")
+                writer.make_current(draft.save(name))
 
     def close(self) -> None:
         self.database.close()
 
     def _format(self) -> int:
-        return int(self.database.query("PRAGMA user_version")[0][0])
+        found = int(self.database.query("PRAGMA user_version")[0][0])
+        if found > schema.FORMAT_VERSION:
+            raise ArchiveError(
+                f"the archive {self.database.path} has format {found}, and this opentde reads formats"
+                f" up to {schema.FORMAT_VERSION}: upgrade opentde"
+            )
+        return found
 
     def _migrate(self) -> None:
         with self.database.writer_lock(), self.database.reporting_faults():
-            if (found := self._format()) > schema.FORMAT_VERSION:
-                raise ArchiveError(
-                    f"the archive {self.database.path} has format {found}, and this opentde reads formats"
-                    f" up to {schema.FORMAT_VERSION}: upgrade opentde"
-                )
-            self.database.close()
-            schema.migrate(self.database.path)
+            # Another program may have done it while this one waited for the lock.
+            if self._format() != schema.FORMAT_VERSION:
+                self.database.close()
+                schema.migrate(self.database.path)
+
+    def _repair(self) -> None:
+        if not self.is_clean():
+            log.info("Repairing an unfinished change of version: back to %s", self.current().name)
+            walk.undo(self.database)
 
     def _build_starter(self) -> None:
         from tde_core.archive.starter import starter_records

@@ -3,12 +3,18 @@
 import json
 import logging
 import sys
+import time
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 
 import click
 
 from tde_core.errors import TdeError
+
+_QUIET_SECONDS = 1.0
+
+# Opens a stage of work under a label, and yields the function that takes the share done.
+Progress = Callable[[str], AbstractContextManager[Callable[[float], None]]]
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
 
@@ -42,6 +48,14 @@ def show(result: Mapping[str, object], as_json: bool, words: str) -> None:
     click.echo(json.dumps(result, indent=2) if as_json else words)
 
 
+def note(text: str) -> None:
+    click.echo(printable(text), err=True)
+
+
+def no_progress(label: str) -> AbstractContextManager[Callable[[float], None]]:
+    return nullcontext(lambda share: None)
+
+
 @contextmanager
 def progress(label: str) -> Iterator[Callable[[float], None]]:
     """Yields a function that takes the share done: a bar on a terminal, a line for each tenth in a log."""
@@ -54,11 +68,11 @@ def progress(label: str) -> Iterator[Callable[[float], None]]:
             task = bar.add_task(escape(label), total=1.0)
             yield lambda share: bar.update(task, completed=share)
         return
-    tenths = 0
+    tenths, started = 0, time.monotonic()
 
     def report(share: float) -> None:
         nonlocal tenths
-        if tenths < int(10 * share) < 10:
+        if tenths < int(10 * share) < 10 and time.monotonic() - started > _QUIET_SECONDS:
             tenths = int(10 * share)
             click.echo(f"{label}: {10 * tenths} %", err=True)
 
