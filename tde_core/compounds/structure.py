@@ -25,16 +25,18 @@ def from_smiles(smiles: str) -> Compound | None:
 
 
 def from_inchi(inchi: str) -> Compound | None:
-    """The compound that an InChI describes, or None if it is malformed."""
-    molecule = _read_inchi(inchi)
-    if molecule is None:
-        return None
-    with rdBase.BlockLogs():
-        key = Chem.InchiToInchiKey(inchi)
-    if not key:
+    """The compound that an InChI describes, or None if it is malformed or not a standard InChI."""
+    molecule = _read_inchi(inchi) if inchi.startswith("InChI=1S/") else None
+    if molecule is None or not (key := key_of(inchi)):
         return None
     formula = rdMolDescriptors.CalcMolFormula(molecule)
     return Compound(key, (), formula, inchi, Chem.MolToSmiles(molecule))
+
+
+def key_of(inchi: str) -> str:
+    """The InChIKey, which is a hash of the text and needs no readable structure. Empty for other text."""
+    with rdBase.BlockLogs():
+        return (inchi.isascii() and Chem.InchiToInchiKey(inchi)) or ""
 
 
 def molecule_of(compound: Compound) -> Molecule:

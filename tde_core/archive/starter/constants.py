@@ -1,7 +1,7 @@
 """Tables of single values. Where a table states no uncertainty, the default stands beside its column."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from tde_core.archive.content import Citation
 from tde_core.archive.starter.tables import (
@@ -14,7 +14,7 @@ from tde_core.archive.starter.tables import (
     Kind,
     rows,
 )
-from tde_core.constants import T_REFERENCE
+from tde_core.constants import COVERAGE, T_REFERENCE
 
 _IUPAC = Citation(
     "Vapor-liquid critical properties of elements and compounds, parts 1 to 12",
@@ -52,13 +52,14 @@ def _formation(phase: str) -> Kind:
 
 @dataclass(frozen=True)
 class _Value:
-    """A column. The default uncertainty is `absolute` + `relative` × value, unless `stated` has one."""
+    """A column. Its uncertainty is `coverage` × column `stated`, or else `absolute` + `relative` × value."""
 
     column: str
     kind: Kind
     absolute: float = 0.0
     relative: float = 0.0
     stated: str = ""
+    coverage: float = 1.0
     temperature: float | str | None = None
 
 
@@ -76,11 +77,12 @@ _TABLES: tuple[tuple[str, Citation, tuple[_Value, ...]], ...] = (
     (
         "Critical Properties/CRCCriticalOrganics.tsv",
         CRC,
-        tuple(_Value(v.column, v.kind, relative=v.relative, stated=f"{v.column}_error") for v in _CRITICAL),
+        # Taken as they stand, its uncertainties cover only two thirds of the reference equations' values.
+        tuple(replace(v, stated=f"{v.column}_error", coverage=COVERAGE) for v in _CRITICAL),
     ),
     (_ORGANIC, CRC, _FIXED_POINTS),
     ("Misc/Physical Constants of Inorganic Compounds.csv", CRC, _FIXED_POINTS),
-    ("Triple Properties/Staveley 1981.tsv", _STAVELEY, (_Value("Tt", _TRIPLE, 0.1),)),
+    ("Triple Properties/Staveley 1981.tsv", _STAVELEY, (_Value("Tt", _TRIPLE, 0.2),)),
     ("Phase Change/CRC Handbook Heat of Fusion.tsv", CRC, (_Value("Hfus", _FUSION, relative=0.04),)),
     (
         "Phase Change/CRC Handbook Heat of Vaporization.tsv",
@@ -120,8 +122,12 @@ def entries() -> Iterator[Entry]:
                 if value is None or (T is None and spec.temperature is not None):
                     continue
                 stated = row.get(spec.stated) if spec.stated else None
-                uncertainty = stated or spec.absolute + spec.relative * abs(value)
-                yield Entry(source, row.cas, row.name, spec.kind, [value], [uncertainty], [T] if T else [])
+                uncertainty = spec.coverage * stated if stated else spec.absolute + spec.relative * abs(value)
+                formula = row.cells.get("Formula", "") if source is CRC else ""
+                temperatures = [T] if T else []
+                yield Entry(
+                    source, row.cas, row.name, spec.kind, [value], [uncertainty], temperatures, formula
+                )
     yield from _room_temperature_densities()
 
 

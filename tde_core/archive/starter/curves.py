@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 
 from chemicals import heat_capacity, vapor_pressure
@@ -19,8 +20,8 @@ from tde_core.archive.starter.tables import (
     Kind,
     Row,
     rows,
-    table_path,
 )
+from tde_core.compounds.identity import table_path
 
 _MCGARRY = Citation(
     "Correlation and prediction of the vapor pressures of pure liquids over large pressure ranges",
@@ -57,12 +58,12 @@ _VDI_COLUMNS = {
     "Density (g)": (Kind("Mass density", "kg/m3", ("Gas", "Liquid")), 0.03),
     "Hvap": (VAPORIZATION_ENTHALPY, 0.02),
     "Cp (l)": (Kind(GAS_HEAT_CAPACITY.quantity, "J/K/mol", SATURATED), 0.03),
-    "Mu (l)": (Kind("Viscosity", "Pa*s", SATURATED), 0.05),
-    "K (l)": (Kind("Thermal conductivity", "W/m/K", SATURATED), 0.05),
+    "Mu (l)": (Kind("Viscosity", "Pa*s", SATURATED), 0.1),
+    "K (l)": (Kind("Thermal conductivity", "W/m/K", SATURATED), 0.1),
     "sigma": (_SURFACE_TENSION, 0.03),
 }
-# The upper bounds of the accuracy classes that the compilers assigned.
-_ZABRANSKY_CLASSES = {"I": 0.001, "II": 0.0025, "III": 0.005, "IV": 0.01, "V": 0.03, "VI": 0.05}
+# By the accuracy class that the compilers assigned.
+_ZABRANSKY_CLASSES = {"I": 0.005, "II": 0.005, "III": 0.01, "IV": 0.02, "V": 0.05, "VI": 0.1}
 
 
 def entries() -> Iterator[Entry]:
@@ -70,15 +71,19 @@ def entries() -> Iterator[Entry]:
         yield from (entry for entry in table() if entry.values)
 
 
-def _uncertainty(kind: Kind, value: float, relative: float) -> float:
-    """Correlations of vapor pressure lose accuracy below 10 kPa: add `relative` for each decade."""
-    decades = max(0.0, 4 - math.log10(value)) if kind.quantity == VAPOR_PRESSURE.quantity else 0.0
-    return value * relative * (1 + decades**2)
+def _uncertainty(kind: Kind, T: float, value: float, relative: float) -> float:
+    """`relative` of the value, and more where tables stray further from the reference equations."""
+    if kind.quantity == VAPOR_PRESSURE.quantity:
+        decades_below_10_kPa = max(0.0, 4 - math.log10(value))
+        return value * relative * (1 + decades_below_10_kPa**2)
+    if kind == GAS_HEAT_CAPACITY:
+        return value * relative * max(1.0, 250 / T) ** 2
+    return value * relative + (0.0005 if kind == _SURFACE_TENSION else 0.0)
 
 
 def _entry(source: Citation, row: Row, kind: Kind, points: dict[float, float], relative: float) -> Entry:
     points = {T: value for T, value in points.items() if value > 0}
-    uncertainties = [_uncertainty(kind, value, relative) for value in points.values()]
+    uncertainties = [_uncertainty(kind, T, value, relative) for T, value in points.items()]
     return Entry(source, row.cas, row.name, kind, list(points.values()), uncertainties, list(points))
 
 
@@ -131,18 +136,21 @@ def _gas_heat_capacities() -> Iterator[Entry]:
 
 
 def _liquid_heat_capacities() -> Iterator[Entry]:
-    for row in rows("Heat Capacity/Zabransky.tsv"):
-        spline = {f"a{i}": row.get(f"A{i}-spline") or 0.0 for i in range(1, 5)}
-        quasi = {f"a{i}": row.get(f"A{i}-quasi") or 0.0 for i in range(1, 7)}
+    table = list(rows("Heat Capacity/Zabransky.tsv"))
+    # A quasi-polynomial beside splines is a second fit to the same measurements.
+    with_splines = {(row.cas, row.cells["Data Type"]) for row in table if row.get("A1-spline")}
+    for row in table:
         Tc, high = row.get("Tc"), row.get("Tmax")
-        if any(spline.values()):
+        if row.get("A1-spline"):
+            spline = {f"a{i}": row.get(f"A{i}-spline") or 0.0 for i in range(1, 5)}
             curve = partial(heat_capacity.Zabransky_cubic, **spline)
-        elif Tc and high and high < Tc:
+        elif Tc and high and high < Tc and (row.cas, row.cells["Data Type"]) not in with_splines:
+            quasi = {f"a{i}": row.get(f"A{i}-quasi") or 0.0 for i in range(1, 7)}
             curve = partial(heat_capacity.Zabransky_quasi_polynomial, Tc=Tc, **quasi)
         else:
             continue
         kind = _SATURATED_HEAT_CAPACITY if row.cells["Data Type"] == "sat" else _LIQUID_HEAT_CAPACITY
-        relative = _ZABRANSKY_CLASSES.get(row.cells["Uncertainty"].strip(), 0.1)
+        relative = _ZABRANSKY_CLASSES[row.cells["Uncertainty"].strip()]
         yield _entry(_ZABRANSKY, row, kind, _sample(curve, row.get("Tmin"), high, 5), relative)
 
 
@@ -162,4 +170,6 @@ def _vdi() -> Iterator[Entry]:
         row = Row({"CAS": cas, "Name": table["Name"]})
         for column, (kind, relative) in _VDI_COLUMNS.items():
             points = {T: value for T, value in zip(table["T"], table[column], strict=False) if value}
-            yield _entry(_VDI, row, kind, points, relative)
+            entry = _entry(_VDI, row, kind, points, relative)
+            # The book's values are per kilogram, and were converted with this molar mass.
+            yield replace(entry, molar_mass=table["MW"] / 1000) if "mol" in kind.unit else entry

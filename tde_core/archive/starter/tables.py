@@ -1,12 +1,11 @@
 """What the readers of the published tables share."""
 
 import csv
-import importlib.util
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 from tde_core.archive.content import Citation
+from tde_core.compounds.identity import table_path
 
 
 @dataclass(frozen=True)
@@ -20,7 +19,10 @@ class Kind:
 
 @dataclass(frozen=True)
 class Entry:
-    """What one table says of one property of one compound. Uncertainties are expanded (95 %)."""
+    """What one table says of one property of one compound. Uncertainties are expanded (95 %).
+
+    `formula` and `molar_mass` (kg/mol) are what the table took the compound to be, where that matters.
+    """
 
     source: Citation
     cas: str
@@ -29,6 +31,8 @@ class Entry:
     values: Sequence[float]
     uncertainties: Sequence[float]
     temperatures: Sequence[float] = ()
+    formula: str = ""
+    molar_mass: float = 0.0
 
 
 SATURATED = ("Liquid", "Gas")
@@ -46,13 +50,6 @@ POLING = Citation(
     "The Properties of Gases and Liquids",
     2000,
 )
-
-
-def table_path(name: str) -> Path:
-    """Found without importing `chemicals`, which is slow."""
-    spec = importlib.util.find_spec("chemicals")
-    assert spec is not None and spec.origin is not None
-    return Path(spec.origin).parent / name
 
 
 class Row:

@@ -28,6 +28,7 @@ _READ_ELSEWHERE = frozenset(
     {"nPropNumber", "nVarNumber", "nConstraintNumber", "nConstraintValue", "Property-MethodID", "VariableID"}
     | {"ConstraintID", "CombinedUncertainty", "PropUncertainty", "VarUncertainty", "ConstrUncertainty"}
 )
+_SAMPLE = frozenset({"nSampleNm"})
 _UNCERTAINTIES = ("CombinedUncertainty", "PropUncertainty", "VarUncertainty", "ConstrUncertainty")
 _STANDARD = ("nCombStdUncertValue", "nStdUncertValue")
 _EXPANDED = ("nCombExpandUncertValue", "nExpandUncertValue")
@@ -50,10 +51,22 @@ def read_block(block: Element, position: int, citation: str, substances: Substan
     keys = tuple(substances.key(member) for member in members)
     if not keys or not all(keys):
         raise InvalidInput("it does not say which compounds it is about")
+    if not is_reaction and len(set(keys)) < len(keys):
+        raise InvalidInput(
+            "two of its components are the same compound, so it would pass for a simpler system"
+        )
     columns, values, uncertainties = _table(block, substances)
+    if auxiliary := children(block, "AuxiliarySubstance"):
+        present = [
+            {"compound": substances.key(part), **substances.describe(part, _SAMPLE)} for part in auxiliary
+        ]
+        columns = tuple(
+            replace(c, details={**c.details, "AuxiliarySubstance": present}) if c.role == "property" else c
+            for c in columns
+        )
     reaction = {}
     if is_reaction:
-        participants = [substances.describe(member, frozenset({"nSampleNm"})) for member in members]
+        participants = [substances.describe(member, _SAMPLE) for member in members]
         reaction = {"type": text(block, "eReactionType"), "participants": participants}
     stated = text(block, "nReactionDataNumber" if is_reaction else "nPureOrMixtureDataNumber")
     return DataSet(
@@ -130,6 +143,8 @@ def _fill(
                 elif slot is None:
                     break
                 elif name in numeric:
+                    if not math.isnan(values[i, slot.index]):
+                        raise InvalidInput(f"line {part.sourceline}: a point has two values of one quantity")
                     values[i, slot.index] = number(part)
                 elif name in uncertain:
                     # The combined uncertainty, which includes the variables', comes first and wins.

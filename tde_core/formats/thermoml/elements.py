@@ -1,6 +1,7 @@
 """Small helpers over ThermoML's XML elements."""
 
 import math
+import re
 from typing import Any
 
 from lxml import etree
@@ -9,7 +10,7 @@ from tde_core.errors import InvalidInput
 
 Element = etree._Element
 
-# Units that are not SI, with their SI counterpart. Those that hold a reaction's exponent n stay as they are.
+# Units that are not SI, with their SI counterpart.
 _TO_SI = {
     "kPa": ("Pa", 1e3),
     "kJ": ("J", 1e3),
@@ -25,6 +26,16 @@ _TO_SI = {
     "nm": ("m", 1e-9),
     "MHz": ("Hz", 1e6),
 }
+# The schema's other units. Those that hold a reaction's exponent n are not converted.
+_KEPT = frozenset(
+    {"K", "1/K", "Pa", "kg", "mol", "V", "m/s", "m2/s", "N/m", "S/m", "S*m2/mol", "W/m/K", "Pa*s", "1/Pa/s"}
+    | {"kg/m3", "m3/kg", "mol/m3", "m3/mol", "m6/mol2", "mol/kg", "kg/mol/K", "J/mol", "J/K/mol", "J/K/kg"}
+    | {"J/K/m3", "(mol/dm3)^n", "(mol/kg)^n", "kPa^n"}
+)
+_DIMENSIONLESS = re.compile(
+    r"(?i)\b(fraction|ratio|coefficient|factor|activity|number|index"
+    r"|permittivity|equilibrium constant|p[HC])\b"
+)
 
 
 def tag(element: Element) -> str:
@@ -51,20 +62,27 @@ def text(element: Element, name: str) -> str:
 
 def number(element: Element) -> float:
     try:
-        value = float(element.text or "")
+        # Python would read 1_0 as 10.
+        value = float((element.text or "").replace("_", "?"))
     except ValueError:
         value = math.nan
     if not math.isfinite(value):
         raise InvalidInput(f"line {element.sourceline}: {tag(element)} is {clean(element)!r}, not a number")
+    if abs(value) > 1e300:
+        raise InvalidInput(f"line {element.sourceline}: {tag(element)} is too large to convert to SI units")
     return value
 
 
 def quantity_in_si(label: str) -> tuple[str, str, float]:
     """Split a label such as "Pressure, kPa" into the quantity, its SI unit and the factor to that unit."""
-    quantity, comma, unit = label.rpartition(", ")
-    if not comma or " " in unit:
+    quantity, comma, unit = label.rpartition(",")
+    quantity, unit = quantity.strip(), unit.strip()
+    if not comma and _DIMENSIONLESS.search(label):
         return label, "", 1.0
-    return quantity, *_TO_SI.get(unit, (unit, 1.0))
+    if comma and (unit in _TO_SI or unit in _KEPT):
+        return quantity, *_TO_SI.get(unit, (unit, 1.0))
+    # Whatever reads the archive takes its numbers for SI.
+    raise InvalidInput(f"{label!r} does not end in a unit of the ThermoML schema, as 'Pressure, kPa' does")
 
 
 def as_data(element: Element, skip: frozenset[str] = frozenset()) -> dict[str, Any]:

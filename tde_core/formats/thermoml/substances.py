@@ -1,5 +1,6 @@
 """The compounds and samples that one ThermoML file declares."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -13,7 +14,7 @@ from tde_core.compounds.identity import (
     fold_name,
     key_without_structure,
 )
-from tde_core.compounds.lookup import Directory, Field
+from tde_core.compounds.lookup import Directory, from_lists, with_synonym
 from tde_core.errors import InvalidInput
 from tde_core.formats.thermoml.elements import Element, as_data, children, clean, tag, text
 
@@ -30,6 +31,7 @@ class Substances:
         for position, element in enumerate(self._elements):
             for reference in _references(element):
                 self._declared.setdefault(reference, []).append(position)
+        self._lookalikes = self._mixed_with_their_own_key(root)
 
     def key(self, holder: Element) -> str:
         """The key of the compound that the element refers to; empty if it refers to none."""
@@ -37,7 +39,7 @@ class Substances:
         if position is None:
             return ""
         if position not in self._keys:
-            compound = self._identify(self._elements[position])
+            compound = self._identify(self._elements[position], position in self._lookalikes)
             self._keep(Record.of(compound))
             self._keys[position] = compound.key
         return self._keys[position]
@@ -55,12 +57,12 @@ class Substances:
     def describe(self, element: Element, skip: frozenset[str]) -> dict[str, Any]:
         """`as_data`, with keys in place of the file's compound numbers."""
         described = as_data(element, skip | {"RegNum", "nCompIndex"})
-        for child in element:
-            if tag(child) in described and (found := self._referred_keys(child)):
-                described[tag(child)] = {
-                    **as_data(child, frozenset({"RegNum", "nCompIndex"})),
-                    "compounds": found,
-                }
+        for name in described:
+            parts = children(element, name)
+            if any(_references(part) for part in parts):
+                numbered = frozenset({"RegNum", "nCompIndex"})
+                named = [{**as_data(p, numbered), "compounds": self._referred_keys(p)} for p in parts]
+                described[name] = named[0] if len(named) == 1 else named
         return described
 
     def _referred_keys(self, element: Element) -> list[str]:
@@ -81,7 +83,17 @@ class Substances:
         problem = "declared twice" if references[0] in self._declared else "not declared"
         raise InvalidInput(f"line {holder.sourceline}: compound {references[0][1]} is {problem}")
 
-    def _identify(self, element: Element) -> Compound:
+    def _mixed_with_their_own_key(self, root: Element) -> set[int]:
+        """Components of one mixture that InChI cannot tell apart, such as mirror images about an axis."""
+        keys = [text(element, "sStandardInChIKey") for element in self._elements]
+        found: set[int] = set()
+        for block in children(root, "PureOrMixtureData") if len(set(keys)) < len(keys) else []:
+            references = [name for member in children(block, "Component") for name in _references(member)]
+            members = {position for name in references for position in self._declared.get(name, ())}
+            found |= {a for a in members for b in members if a != b and keys[a] and keys[a] == keys[b]}
+        return found
+
+    def _identify(self, element: Element, is_lookalike: bool) -> Compound:
         named = (
             clean(e) for name in ("sCommonName", "sIUPACName", "sCASName") for e in children(element, name)
         )
@@ -94,29 +106,56 @@ class Substances:
             inchi=text(element, "sStandardInChI"),
             cas=(cas,) if CAS_NUMBER.fullmatch(cas) else (),
         )
-        if INCHIKEY.fullmatch(stated.key):
-            return stated
-        if known := _drawn(stated.inchi, text(element, "sSmiles")) or self._recognised(stated):
+        # A polymer or a blend may be given with the structure or the CAS number of one constituent.
+        if is_lookalike or any(children(element, kind) for kind in ("polymer", "MulticomponentSubstance")):
+            stated = replace(stated, inchi="", cas=() if stated.names else stated.cas)
+        elif INCHIKEY.fullmatch(stated.key):
+            return _checked(stated, element)
+        elif known := _drawn(stated.inchi, text(element, "sSmiles")) or self._recognised(stated):
             return replace(stated, key=known.key, inchi=known.inchi, formula=stated.formula or known.formula)
         if not stated.names and not stated.cas:
             raise InvalidInput(f"line {element.sourceline}: a compound has no name, CAS number or structure")
-        return replace(stated, key=key_without_structure((stated.names or stated.cas)[0], stated.formula))
+        key = key_without_structure((stated.names or stated.cas)[0], stated.formula)
+        return replace(stated, key=key, inchi="")
 
     def _recognised(self, stated: Compound) -> Compound | None:
         """The one known structure that has this CAS number or name, and the same formula."""
         names = [fold_name(name) for name in stated.names]
         formula = canonical_formula(stated.formula)
-        attempts: tuple[tuple[Field, list[str]], ...] = (("cas", list(stated.cas)), ("name", names))
-        for field, texts in attempts:
-            found = {
+        for found in self._candidates(stated.cas, names, bool(formula)):
+            fitting = {
                 known.key: known
-                for wanted in texts
-                for known in self._directory.compounds(field, wanted)
+                for known in found
                 if known.inchi and (not stated.formula or canonical_formula(known.formula) == formula)
             }
-            if len(found) == 1:
-                return found.popitem()[1]
+            if len(fitting) == 1:
+                return fitting.popitem()[1]
         return None
+
+    def _candidates(
+        self, numbers: tuple[str, ...], names: list[str], has_formula: bool
+    ) -> Iterator[list[Compound]]:
+        """The surest first."""
+        lookup = self._directory.compounds
+        yield [known for number in numbers for known in lookup("cas", number)]
+        yield [known for name in names for known in lookup("name", name)]
+        yield [known for number in numbers for known in from_lists(number, self._directory)]
+        # Synonyms have their faults, so the formula must agree, and "xylene" must not pick an isomer.
+        for name in names if has_formula else []:
+            yield with_synonym(name, self._directory) if lookup("synonym", name) else []
+
+
+def _checked(stated: Compound, element: Element) -> Compound:
+    """Data are filed under the key but models are built from the InChI, so the two must agree."""
+    if not stated.inchi:
+        return stated
+    from tde_core.compounds import structure
+
+    if structure.key_of(stated.inchi) == stated.key:
+        return stated
+    if structure.from_inchi(stated.inchi):
+        raise InvalidInput(f"line {element.sourceline}: the InChI and the InChIKey of {stated.name} disagree")
+    return replace(stated, inchi="")
 
 
 def _drawn(inchi: str, smiles: str) -> Compound | None:
