@@ -156,11 +156,11 @@ def listed_compound(line: str) -> Compound | None:
     return Compound(key, names, formula, inchi, smiles, (cas,), tuple(others))
 
 
-def listed_as(cas_or_name: str) -> list[Compound]:
-    """The listed compounds that have this CAS number or own name. Reads the lists whole."""
-    wanted = fold_name(cas_or_name)
+def listed_as(identifier: str) -> list[Compound]:
+    """The listed compounds that have this CAS number, key or own name. Reads the lists whole."""
+    wanted = fold_name(identifier)
     near = _distinct(line for line in list_lines() if wanted in line[:1000].lower())
-    return [compound for compound in near if wanted in map(fold_name, (*compound.cas, *compound.names))]
+    return [c for c in near if wanted in map(fold_name, (*c.cas, c.key, *c.names))]
 
 
 def listed_isomers(formula: str) -> list[Compound]:

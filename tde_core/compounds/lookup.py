@@ -64,7 +64,7 @@ def resolve(identifier: str, directory: Directory) -> Compound:
         return drawn
     key = text.removeprefix("InChIKey=").upper()
     if INCHIKEY.fullmatch(key):
-        return _only(text, directory.compounds("key", key), directory)
+        return _only(text, directory.compounds("key", key) or from_lists(key, directory), directory)
     if text.startswith("unstructured/"):
         return _only(text, directory.compounds("key", text), directory)
     if CAS_NUMBER.fullmatch(number := fold_name(text).lstrip("0")):
@@ -88,10 +88,10 @@ def with_synonym(text: str, directory: Directory) -> list[Compound]:
     return list((isomers | {c.key: c for c in found}).values()) if found or len(isomers) > 1 else []
 
 
-def from_lists(cas_or_name: str, directory: Directory) -> list[Compound]:
+def from_lists(identifier: str, directory: Directory) -> list[Compound]:
     """Listed compounds that the tables say nothing of, as the archive knows them if it does."""
     found = {}
-    for listed in listed_as(cas_or_name):
+    for listed in listed_as(identifier):
         known = next(iter(directory.compounds("key", listed.key)), None)
         # A CAS number that the archive has under another structure, or a structure that it has under
         # another number, marks a faulty row: a polymer drawn as its monomer, an isomer drawn flat.

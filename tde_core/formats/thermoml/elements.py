@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from typing import Any
 
 from lxml import etree
@@ -52,7 +53,9 @@ def below(element: Element, *names: str) -> Element | None:
 
 
 def clean(element: Element | None) -> str:
-    return "" if element is None else " ".join((element.text or "").split())
+    """The text with single spaces and composed accents, so that an editor's habits do not change a record."""
+    words = "" if element is None else " ".join((element.text or "").split())
+    return words if words.isascii() else unicodedata.normalize("NFC", words)
 
 
 def text(element: Element, name: str) -> str:

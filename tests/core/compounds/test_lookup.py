@@ -137,11 +137,11 @@ def test_a_misspelt_name_gets_suggestions(starter):
         resolve("tolune", starter)
 
 
-def test_a_listed_compound_without_data_is_found_by_name_and_cas_number(starter):
+def test_a_listed_compound_without_data_is_found_by_any_identifier(starter):
     found = resolve("460-00-4", starter), resolve("28178-42-9", starter)
     assert [c.key for c in found] == [key_of("Fc1ccc(Br)cc1"), key_of("CC(C)c1cccc(C(C)C)c1N=C=O")]
     assert starter.compounds("key", found[1].key) == []
-    assert resolve(found[1].name, starter).key == found[1].key
+    assert resolve(found[1].name, starter) == resolve(found[1].key, starter) == found[1]
 
 
 def test_a_cas_number_leads_to_a_compound_that_only_papers_describe(papers):

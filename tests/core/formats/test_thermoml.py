@@ -251,6 +251,11 @@ def test_encoding_and_layout_do_not_change_the_records(read, encoding):
     assert [record.hash for record in read(saved).records] == [record.hash for record in read(plain).records]
 
 
+def test_a_decomposed_accent_is_the_same_letter(read):
+    decomposed = document(block((2,))).replace("é".encode(), "e\u0301".encode())
+    assert [c.names for c in contents(read(decomposed), "compound")] == [("éthanol",)]
+
+
 @pytest.mark.parametrize(
     "fields",
     [
