@@ -34,7 +34,7 @@ def sign(channel: Path, keys: Keys, index: Index, last_serial: int, expires: dat
     """Everything gets a new name but the timestamp, which is written last and so publishes the rest."""
     signer, metadata = keys.signer(), channel / "metadata"
     # By the clock, so that a channel rebuilt in an empty folder does not look like a replay.
-    serial = max(last_serial + 1, int(time.time()))
+    serial = max(last_serial + 1, time.time_ns() // 10**6)
 
     def signed(content: Targets | Snapshot | Timestamp) -> bytes:
         envelope = Metadata(content)  # type: ignore[type-var]

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from tuf.api import exceptions
 from tuf.api.metadata import Metadata, Root, Timestamp  # type: ignore[attr-defined]
+from tuf.api.serialization import DeserializationError
 from tuf.ngclient.fetcher import FetcherInterface
 from tuf.ngclient.updater import Updater
 
@@ -21,6 +22,7 @@ from tde_updater.streams import shown
 _MAX_METADATA_BYTES = 5_000_000
 
 _REASONS = {
+    DeserializationError: "is damaged, or the server sends something else",
     exceptions.ExpiredMetadataError: (
         "has expired: its publisher must renew it, or else this copy is old or this computer's clock wrong"
     ),
