@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from rdkit import Chem
 
 from tde_core.archive.store import Archive
+from tde_core.compounds.identity import atom_counts, canonical_formula
 from tde_core.compounds.lookup import resolve
 from tde_core.errors import AmbiguousCompound, InvalidInput, TdeError, UnknownCompound
 
@@ -156,20 +157,23 @@ def test_a_structure_that_no_source_has_is_a_compound_too(starter):
 
 
 def test_names_that_the_starter_knows_survive_the_import(starter, papers):
-    """They may move only to another drawing of the same substance."""
-    changed = {}
-    for name in set(starter.names()):
-        if len(papers.compounds("name", name)) > len(starter.compounds("name", name)) == 1:
-            try:
-                before, after = resolve(name, starter), resolve(name, papers)
-            except TdeError as error:
-                changed[name] = str(error)
-                continue
-            if "/c" in before.inchi and "C" in before.formula and before.skeleton != after.skeleton:
-                changed[name] = after.key
-    # The remainder are mostly sugars and salts that the two sources draw differently: they are refused.
-    assert len(changed) < 40, changed
-    assert all("ambiguous" in outcome for outcome in changed.values()), changed
+    """They may move only to another drawing of the same substance, and few may become ambiguous."""
+    contested = [
+        n
+        for n in set(starter.names())
+        if len(papers.compounds("name", n)) > len(starter.compounds("name", n))
+    ]
+    refused = []
+    for name in contested:
+        try:
+            before, after = resolve(name, starter), resolve(name, papers)
+        except AmbiguousCompound:
+            refused.append(name)
+            continue
+        assert canonical_formula(before.formula) == canonical_formula(after.formula), name
+        is_molecular = "C" in atom_counts(before.formula) and "/q" not in before.inchi + after.inchi
+        assert before.skeleton == after.skeleton or not is_molecular, name
+    assert len(refused) <= 20 < len(contested), refused
 
 
 @pytest.mark.parametrize("text", ["", "  ", "x" * 3000, "InChI=1S/nonsense", "smiles:C(C", "wat\0er"])
