@@ -143,6 +143,26 @@ def test_the_root_key_is_needed_only_to_rotate(publisher):
         publisher.rotate()
 
 
+@pytest.mark.parametrize(
+    ("file", "marker", "cause"),
+    [
+        ("channel.key", '"keys": [\n  "', "published with other keys"),
+        ("roots/1.root.json", '"sig":"', "1.root.json is damaged"),
+        ("roots/2.root.json", '"sig":"', "2.root.json is damaged"),
+        ("signing.secret", "KEY-----\\nMC4CAQAwBQYD", "is damaged"),
+    ],
+)
+def test_damaged_keys_publish_nothing(publisher, file, marker, cause):
+    publisher.rotate()
+    before = channel_files(publisher)
+    start, rest = (publisher.keys.folder / file).read_text().split(marker, 1)
+    (publisher.keys.folder / file).write_text(start + marker + ("1" if rest[0] == "0" else "0") + rest[1:])
+    add_version(publisher.archive, "q3", [4])
+    with pytest.raises(TdeError, match=cause):
+        publisher.publish()
+    assert channel_files(publisher) == before
+
+
 def test_mistakes_of_a_publisher(tde_update, publisher, tmp_path):
     channel, keys, other = publisher.channel, publisher.keys.folder, Keys.create(tmp_path / "other").folder
     before = channel_files(publisher), publisher.key.read_bytes()

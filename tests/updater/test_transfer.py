@@ -90,6 +90,15 @@ def test_a_password_is_sent_but_never_shown(server, download):
     assert server.requests[0][1]["Authorization"].startswith("Basic ")
 
 
+def test_faults_of_tls_are_named(server, download, tmp_path, monkeypatch):
+    secure = server.url.replace("http:", "https:")
+    with pytest.raises(TdeError, match=r"cannot download https://.*(SSL|stalled)"):
+        download(secure)
+    monkeypatch.setenv("REQUESTS_CA_BUNDLE", str(tmp_path / "none.pem"))
+    with pytest.raises(TdeError, match=r"cannot download https://.*none\.pem"):
+        download(secure)
+
+
 def test_a_closed_port_is_named(download):
     with socket.socket() as reserved:
         reserved.bind(("127.0.0.1", 0))

@@ -92,7 +92,10 @@ def _published(archive: Archive, channel: Path, keys: Keys) -> tuple[list[Entry]
     index, serial = signing.published_index(channel)
     if index is None:
         return [], 0
-    if index.channel != keys.keyring().channel:
+    keyring = keys.keyring()
+    if index.channel != keyring.channel or {e.key for e in index.entries} - set(
+        map(fingerprint, keyring.keys)
+    ):
         raise ChannelError(f"{channel} holds a channel that was published with other keys")
     signing.require_same_roots(channel, keys)
     if lacking := index.lacking(archive.versions()):

@@ -98,10 +98,12 @@ def _from_server(url: str, start: int) -> Pieces:
                 position += len(piece)
     except requests.exceptions.SSLError as error:
         raise DownloadError(f"cannot download {shown(url)}: {_cause(error)}") from error
-    except (requests.RequestException, urllib3.exceptions.HTTPError) as error:
+    except (requests.RequestException, urllib3.exceptions.HTTPError, ValueError) as error:
         through = "the proxy fails: " if isinstance(error, requests.exceptions.ProxyError) else ""
         # Not chained: the libraries' own messages may quote a password.
         raise Setback(through + _cause(error)) from None
+    except OSError as error:  # such as a missing file of certificates
+        raise DownloadError(f"cannot download {shown(url)}: {error}") from error
 
 
 def _skip_redirect_body(response: requests.Response, **_: object) -> None:

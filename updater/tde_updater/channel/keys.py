@@ -8,6 +8,7 @@ from datetime import UTC, datetime, timedelta
 from itertools import count, takewhile
 from pathlib import Path
 
+from cryptography.exceptions import UnsupportedAlgorithm
 from cryptography.hazmat.primitives.serialization import load_pem_private_key
 from securesystemslib.signer import CryptoSigner  # type: ignore[attr-defined]
 from tuf.api.exceptions import RepositoryError
@@ -27,7 +28,7 @@ _SECRETS = {"root key": "root.secret", "signing key": "signing.secret"}
 class Keys:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        if not self._root_path(1).is_file():
+        if not _root_path(folder, 1).is_file():
             raise InvalidInput(f"{folder} holds no publisher's keys: make them with tde-update create-keys")
 
     @classmethod
@@ -45,7 +46,7 @@ class Keys:
 
     def root_files(self) -> list[Path]:
         """Oldest first."""
-        return list(takewhile(Path.is_file, map(self._root_path, count(1))))
+        return list(takewhile(Path.is_file, (_root_path(self.folder, version) for version in count(1))))
 
     def signer(self) -> CryptoSigner:
         return self._signer("signing key", Targets.type)
@@ -60,19 +61,25 @@ class Keys:
     def rotate_channel_key(self) -> None:
         self.keyring().with_new_key().write(self.folder / CHANNEL_KEY)
 
-    def _root_path(self, version: int) -> Path:
-        return _root_path(self.folder, version)
+    def _newest_root(self) -> Root:
+        """Checked as subscribers will check it, so that a damaged history is never published."""
+        roots: list[Root] = []
+        for path in self.root_files():
+            try:
+                metadata = Metadata[Root].from_bytes(files.read_small(path))
+                roots.append(metadata.signed)
+                for root in roots[-2:]:
+                    root.verify_delegate(Root.type, metadata.signed_bytes, metadata.signatures)
+            except (RepositoryError, AttributeError) as error:
+                raise InvalidInput(f"{path} is damaged") from error
+        return roots[-1]
 
     def _signer(self, kind: str, role: str) -> CryptoSigner:
-        newest = self.root_files()[-1]
-        try:
-            trusted = Metadata[Root].from_bytes(files.read_small(newest)).signed.roles[role].keyids
-        except (RepositoryError, AttributeError) as error:
-            raise InvalidInput(f"{newest} is damaged") from error
+        trusted = self._newest_root().roles[role].keyids
         for signer in _read_secret(self.folder, kind):
             if signer.public_key.keyid in trusted:
                 return signer
-        raise InvalidInput(f"{self.folder / _SECRETS[kind]} is not the {kind} that {newest} names")
+        raise InvalidInput(f"{self.folder / _SECRETS[kind]} is not the channel's present {kind}")
 
 
 def _root_path(folder: Path, version: int) -> Path:
@@ -101,7 +108,10 @@ def _add_root(
 def _read_secret(folder: Path, kind: str) -> list[CryptoSigner]:
     path = folder / _SECRETS[kind]
     with files.decoding(kind, files.read_small(path), path) as document:
-        return [CryptoSigner(load_pem_private_key(pem.encode(), None)) for pem in document["keys"]]
+        try:
+            return [CryptoSigner(load_pem_private_key(pem.encode(), None)) for pem in document["keys"]]
+        except UnsupportedAlgorithm as error:
+            raise ValueError from error
 
 
 def _write_secret(folder: Path, kind: str, signers: list[CryptoSigner]) -> None:
