@@ -1,3 +1,3 @@
-"""The gRPC server. Its public surface is the tde-server command and the protos."""
+"""The server. Its public surface is the tde-server command and the protos."""
 
 __all__: list[str] = []

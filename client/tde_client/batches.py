@@ -1,0 +1,60 @@
+"""Arguments that broadcast like NumPy's, as the flat columns of a request."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from google.protobuf.message import Message
+from numpy.typing import ArrayLike, NDArray
+
+from tde_api import columns
+from tde_client.errors import InvalidInput
+
+FIELDS = {
+    "T": "temperature",
+    "p": "pressure",
+    "vapor_fraction": "vapor_fraction",
+    "h": "enthalpy",
+    "s": "entropy",
+}
+
+Shape = tuple[int, ...]
+
+
+def numbers(name: str, given: ArrayLike) -> NDArray[np.float64]:
+    try:
+        array = np.asarray(given)
+    except ValueError as error:
+        raise InvalidInput(f"{name} has rows of different lengths") from error
+    if array.dtype.kind not in "fiu" or not array.size:
+        raise InvalidInput(f"{name} must be one or more real numbers")
+    return array.astype(np.float64, copy=False)
+
+
+def fill(
+    request: Message,
+    variables: Mapping[str, ArrayLike | None],
+    amounts: tuple[str, ArrayLike, int] | None = None,
+) -> Shape:
+    """Put the arguments into a request, and return the shape of their states.
+
+    `amounts` is a composition's name, its values and the number of compounds, which is its last axis.
+    """
+    arrays = {name: numbers(name, given)[..., None] for name, given in variables.items() if given is not None}
+    if amounts:
+        name, given, width = amounts
+        arrays[name] = np.atleast_1d(numbers(name, given))
+        if arrays[name].shape[-1] != width:
+            raise InvalidInput(
+                f"{name} has {arrays[name].shape[-1]} amounts for each state, but needs {width}"
+            )
+    try:
+        shape = np.broadcast_shapes(*(array.shape[:-1] for array in arrays.values()))
+    except ValueError as error:
+        shapes = ", ".join(f"{name} {array.shape[:-1]}" for name, array in arrays.items())
+        raise InvalidInput(f"the numbers of states do not match: {shapes}") from error
+    for name, array in arrays.items():
+        # One state serves all, so it travels once.
+        is_one = array.size == array.shape[-1]
+        column = array if is_one else np.broadcast_to(array, (*shape, array.shape[-1]))
+        columns.put(request, **{FIELDS.get(name, name): column})
+    return shape

@@ -1,0 +1,110 @@
+"""What the server holds in memory: an evaluator for each version asked for, and the packages opened."""
+
+import functools
+import threading
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from tde_api.v1 import archive_pb2, common_pb2, streams_pb2
+from tde_core.archive.snapshot import Version
+from tde_core.archive.store import Archive
+from tde_core.errors import InvalidInput
+from tde_core.evaluation.cache import ModelCache
+from tde_core.evaluation.engine import engine_version
+from tde_core.evaluation.evaluator import Evaluator
+from tde_core.streams.package import Package, assemble
+from tde_server.frozen_packages import FrozenPackages
+
+
+@dataclass(frozen=True)
+class Opened:
+    package: Package
+    stamp: common_pb2.Stamp
+
+
+class Library:
+    """Safe to share between threads."""
+
+    def __init__(self, folder: Path, frozen_files: Sequence[Path] = ()) -> None:
+        self.folder = folder
+        self.frozen = FrozenPackages(folder / "packages", frozen_files)
+        self.last_update_check: archive_pb2.UpdateCheck | None = None
+        self._cache = ModelCache(folder / "cache")
+        self._archive: Archive | None = None
+        self._opening = threading.Lock()
+        # Taken now: an upgrade may replace the files under a running server.
+        self._engine = engine_version()
+        self.evaluator = functools.lru_cache(64)(self._evaluator)
+        self._package = functools.lru_cache(256)(self._assemble)
+
+    @property
+    def archive(self) -> Archive:
+        """Opened at first need, since a frozen package has none."""
+        with self._opening:
+            self._archive = self._archive or Archive(self.folder)
+            return self._archive
+
+    def version(self, at: str) -> Version:
+        """Read anew for each request, which is how the server follows the updater."""
+        return self.archive.version(at) if at else self.archive.current()
+
+    def stamp(self, version: Version) -> common_pb2.Stamp:
+        return common_pb2.Stamp(version=version.name, digest=version.digest, engine=self._engine)
+
+    def open(self, handle: streams_pb2.PackageHandle) -> Opened:
+        if handle.frozen:
+            return self._open_frozen(handle)
+        known = self.archive.versions() if handle.version_name else []
+        pinned = [v for v in known if (v.name, v.digest) == (handle.version_name, handle.at)]
+        version = pinned[0] if pinned else self.version(handle.at)
+        return Opened(self._package(version, tuple(handle.compounds), handle.model), self.stamp(version))
+
+    def close(self) -> None:
+        if self._archive:
+            self._archive.close()
+
+    def _open_frozen(self, handle: streams_pb2.PackageHandle) -> Opened:
+        package, origin, digest = self.frozen.get(handle.frozen)
+        if handle.frozen_digest not in ("", digest):
+            raise InvalidInput(
+                f"the frozen package {handle.frozen!r} is not the one that was opened: its file differs"
+            )
+        if handle.at not in ("", origin.version, origin.digest) or handle.model.lower() not in (
+            "",
+            "auto",
+            package.model,
+        ):
+            raise InvalidInput(
+                f"{handle.frozen!r} is frozen with the model {package.model} at version {origin.version}"
+            )
+        stamp = common_pb2.Stamp(
+            version=origin.version,
+            digest=origin.digest,
+            user_data_digest=origin.user_data_digest,
+            engine=self._engine,
+            frozen_digest=digest,
+        )
+        places = [self._place(package, identifier) for identifier in handle.compounds]
+        return Opened(package.part(places) if places else package, stamp)
+
+    def _place(self, package: Package, identifier: str) -> int:
+        wanted = identifier.strip()
+        for place, compound in enumerate(pure.compound for pure in package.pures):
+            if (
+                wanted in (compound.key, compound.inchi, *compound.cas)
+                or wanted.lower() == compound.name.lower()
+            ):
+                return place
+        found = self.evaluator(self.version("")).resolve(identifier)
+        keys = [pure.compound.key for pure in package.pures]
+        if found.key not in keys:
+            held = ", ".join(pure.compound.name for pure in package.pures)
+            raise InvalidInput(f"the frozen package lacks {found.name}; it holds {held}")
+        return keys.index(found.key)
+
+    def _evaluator(self, version: Version) -> Evaluator:
+        return Evaluator(self.archive.snapshot(version), self._cache)
+
+    def _assemble(self, version: Version, compounds: tuple[str, ...], model: str) -> Package:
+        return assemble(self.evaluator(version), compounds, model)

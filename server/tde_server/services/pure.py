@@ -1,0 +1,24 @@
+"""PureService."""
+
+from tde_api import columns
+from tde_api.v1 import pure_pb2
+from tde_core.streams import properties
+from tde_server import messages
+from tde_server.library import Library
+
+
+def get_pure_property(
+    library: Library, request: pure_pb2.GetPurePropertyRequest
+) -> pure_pb2.GetPurePropertyResponse:
+    properties.identifier(request.model or "auto", ["auto"], "model for a pure property")
+    name = properties.identifier(request.property, properties.UNITS, "property")
+    version = library.version(request.at)
+    pure = library.evaluator(version).pure(request.compound)
+    T, p = (columns.take(field) if field else None for field in (request.temperature, request.pressure))
+    found = properties.pure_property(pure, name, T, p)
+    return pure_pb2.GetPurePropertyResponse(
+        compound=messages.compound(pure.compound),
+        values=messages.values(found),
+        sources=messages.sources(found.sources),
+        stamp=library.stamp(version),
+    )

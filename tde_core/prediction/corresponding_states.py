@@ -1,0 +1,35 @@
+"""Estimates from the critical constants and the acentric factor ω. SI units; τ = 1 − T/Tc."""
+
+import numpy as np
+
+from tde_core.constants import Floats, R
+
+# Rows: the terms in 1, ω and ω². Columns: τ, τ^1.5, τ^2.5 and τ⁵.
+_AMBROSE_WALTON = np.array(
+    [
+        [-5.97616, 1.29874, -0.60394, -1.06841],
+        [-5.03365, 1.11505, -5.41217, -7.46628],
+        [-0.64771, 2.41539, -4.26979, 3.25259],
+    ]
+)
+
+
+def wagner_coefficients(omega: float) -> Floats:
+    """a₁ to a₄ of the Wagner 2.5-5 equation (Ambrose and Walton, Pure Appl. Chem. 1989, 61, 1395)."""
+    return np.asarray(_AMBROSE_WALTON[0] + omega * (_AMBROSE_WALTON[1] + omega * _AMBROSE_WALTON[2]))
+
+
+def liquid_volume(T: Floats, Tc: float, pc: float, omega: float) -> Floats:
+    """v = (R Tc/pc) Z^(1 + τ^(2/7)), Z = 0.29056 − 0.08775ω, of the saturated liquid up to Tc.
+
+    Rackett's equation with the Z of Yamada and Gunn, J. Chem. Eng. Data 1973, 18, 234.
+    """
+    return R * Tc / pc * (0.29056 - 0.08775 * min(omega, 1.0)) ** (1 + (1 - T / Tc) ** (2 / 7))
+
+
+def compressibility_gap(reduced_T: float, reduced_p: float) -> float:
+    """Z(vapor) − Z(liquid) = √(1 − pr/Tr³), below 0.85 Tc.
+
+    Haggenmacher, J. Am. Chem. Soc. 1946, 68, 1633.
+    """
+    return float(np.sqrt(max(1 - reduced_p / reduced_T**3, 0.1)))

@@ -1,0 +1,136 @@
+"""A property package: the evaluated models of some compounds and of all their pairs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations
+
+import numpy as np
+
+from tde_core.constants import Bools, Floats
+from tde_core.errors import InvalidInput, NotAvailable
+from tde_core.evaluation import tables
+from tde_core.evaluation.evaluator import Evaluator
+from tde_core.evaluation.results import Pure
+from tde_core.models import curves, table
+from tde_core.models.model import Basis, Model, as_rows, weakest
+from tde_core.streams.properties import identifier, is_frozen
+
+FAMILIES = {"nrtl": table.ACTIVITY, "peng-robinson": table.CUBIC, "ideal": table.ACTIVITY}
+MAX_COMPOUNDS = 100
+
+# A stream with a compound whose critical temperature is below this is usually processed under pressure.
+_LIGHT_GAS = 410.0
+_MAX_VIRIAL_PRESSURE = 2.5e6
+# An ideal solution, as NRTL with the doubt of a moderately non-ideal one.
+_IDEAL = Model(
+    "nrtl",
+    (0, 0, 0, 0, 0, 0, 0.3),
+    as_rows(np.diag([0.35, 0.35, 0.35, 0.35, 0, 0, 0]) ** 2),
+    "predicted",
+    notes=("Ideal mixing, as was asked.",),
+)
+
+
+@dataclass(frozen=True)
+class Package:
+    """`pairs` is keyed by the places of each model's first and second compound. `why` explains `model`."""
+
+    model: str
+    pures: tuple[Pure, ...]
+    pairs: dict[tuple[int, int], Model]
+    why: str = ""
+
+    @property
+    def family(self) -> int:
+        return FAMILIES[self.model]
+
+    @cached_property
+    def table(self) -> Floats:
+        """Shared between threads: copy it before a kernel reads it."""
+        mixture = tables.build(self.family, self.pures)
+        for (i, j), model in self.pairs.items():
+            tables.set_pair(mixture, i, j, model.parameters)
+        mixture.flags.writeable = False
+        return mixture
+
+    def part(self, places: Sequence[int]) -> "Package":
+        """The package of some of its compounds, in the order given."""
+        if len(set(places)) < len(places):
+            raise InvalidInput("compounds: one is given twice")
+        if list(places) == list(range(len(self.pures))):
+            return self
+        new = {old: place for place, old in enumerate(places)}
+        pairs = {(new[i], new[j]): model for (i, j), model in self.pairs.items() if i in new and j in new}
+        return Package(self.model, tuple(self.pures[i] for i in places), pairs, self.why)
+
+    def basis(self, *, is_caloric: bool = False) -> Basis:
+        """The weakest among the models that decide a phase equilibrium, or also an enthalpy."""
+        names = ["vaporPressure"] if self.family == table.ACTIVITY else list(tables.NEEDS[table.CUBIC])
+        names += ["idealGasHeatCapacity"] * is_caloric
+        models = [*self.pairs.values(), *(pure.model(name) for pure in self.pures for name in names)]
+        return weakest(model.basis for model in models)
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        found = []
+        for pure in self.pures:
+            if "idealGasHeatCapacity" not in pure.models:
+                found.append(f"{pure.compound.name}: no ideal-gas heat capacity, so no enthalpy or entropy.")
+            if polar := pure.models.get("virialPolarTerm"):
+                found += [f"{pure.compound.name}: {note}" for note in polar.notes]
+        return tuple(found)
+
+    def is_extrapolated(
+        self, T: Floats, p: Floats, z: Floats, has_liquid: Bools, *, is_caloric: bool
+    ) -> Bools:
+        """Whether a model that matters at each state is used outside its evidence."""
+        outside = np.zeros(len(T), bool)
+        for pure, is_present in zip(self.pures, (z > 0).T, strict=True):
+            as_liquid = is_frozen(pure, T)
+            if self.family == table.ACTIVITY:
+                as_liquid |= curves.is_outside(pure.model("vaporPressure"), T)
+            outside |= is_present & has_liquid & as_liquid
+            if is_caloric:
+                outside |= is_present & curves.is_outside(pure.model("idealGasHeatCapacity"), T)
+        for (i, j), model in self.pairs.items():
+            if model.T_range:
+                outside |= (z[:, i] > 0) & (z[:, j] > 0) & has_liquid & curves.is_outside(model, T)
+        return outside | ((p > _MAX_VIRIAL_PRESSURE) & (self.family == table.ACTIVITY))
+
+
+def assemble(evaluator: Evaluator, identifiers: Sequence[str], model: str) -> Package:
+    model = identifier(model or "auto", ["auto", *FAMILIES], "model")
+    if not 0 < len(identifiers) <= MAX_COMPOUNDS:
+        raise InvalidInput(f"compounds: a package takes 1 to {MAX_COMPOUNDS}, not {len(identifiers)}")
+    pures = tuple(map(evaluator.pure, identifiers))
+    places = sorted(range(len(pures)), key=lambda i: pures[i].compound.key)
+    for i, j in combinations(places, 2):
+        if pures[i].compound.key == pures[j].compound.key:
+            raise InvalidInput(
+                f"compounds: {identifiers[i]!r} and {identifiers[j]!r} are both {pures[i].compound.name}"
+            )
+    model, why = _choice(pures) if model == "auto" else (model, "as asked")
+    for pure in pures:
+        _require_models(pure, FAMILIES[model])
+    pairs = {
+        (i, j): _IDEAL if model == "ideal" else evaluator.pair(model, pures[i], pures[j])
+        for i, j in combinations(places, 2)
+    }
+    return Package(model, pures, pairs, why)
+
+
+def _choice(pures: Sequence[Pure]) -> tuple[str, str]:
+    critical = {p.compound.name: m.value for p in pures if (m := p.models.get("criticalTemperature"))}
+    light = [name for name, Tc in critical.items() if Tc < _LIGHT_GAS]
+    if light:
+        return "peng-robinson", f"{light[0]} is a light gas"
+    return "nrtl", "no compound is a light gas"
+
+
+def _require_models(pure: Pure, family: int) -> None:
+    for name in ("vaporPressure", *tables.NEEDS[table.CUBIC], *tables.NEEDS[family]):
+        if name not in pure.models:
+            raise NotAvailable(
+                f"{pure.compound.name} cannot be in a flash: it has no {name} ({pure.missing[name]})"
+            )
