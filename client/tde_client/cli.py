@@ -1,5 +1,7 @@
 """The `tde` command."""
 
+import atexit
+import gc
 import io
 import logging
 import os
@@ -32,6 +34,9 @@ def commands() -> None:
 
 
 def main() -> None:
+    # Collecting among the libraries' own objects, while they load and at exit, is a fifth of a short run.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     os.environ.setdefault("GRPC_VERBOSITY", "NONE")
     # Authors' names must not stop a console with a narrow code page.
     if isinstance(sys.stdout, io.TextIOWrapper):

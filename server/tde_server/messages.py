@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from tde_api import columns
-from tde_api.v1 import common_pb2, evaluation_pb2
+from tde_api.v1 import common_pb2
 from tde_core.compounds.identity import Compound
 from tde_core.constants import Ints
 from tde_core.equilibrium.workspace import Status
@@ -54,8 +54,8 @@ def values(found: Values) -> common_pb2.Values:
     return message
 
 
-def model(known: Model) -> evaluation_pb2.Model:
-    return evaluation_pb2.Model(
+def model(known: Model) -> common_pb2.Model:
+    return common_pb2.Model(
         equation=known.equation,
         parameters=known.parameters,
         covariance=[entry for row in known.covariance for entry in row],

@@ -7,16 +7,15 @@ import threading
 import uuid
 from collections import OrderedDict
 from collections.abc import Callable
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from tde_core.evaluation.engine import engine_version
-from tde_core.evaluation.results import Pure, to_data
-from tde_core.models.model import Model
 
 log = logging.getLogger(__name__)
 
-Result = TypeVar("Result", Pure, Model)
+Result = TypeVar("Result")
 
 _IN_MEMORY = 4096
 
@@ -24,7 +23,7 @@ _IN_MEMORY = 4096
 class ModelCache:
     def __init__(self, folder: Path) -> None:
         self._folder = folder / engine_version()
-        self._memory: OrderedDict[tuple[str, ...], Pure | Model] = OrderedDict()
+        self._memory: OrderedDict[tuple[str, ...], object] = OrderedDict()
         self._remembering = threading.Lock()
         # One evaluation at a time: they hold the GIL anyway, and not all their libraries are thread-safe.
         self._evaluating = threading.RLock()
@@ -32,7 +31,7 @@ class ModelCache:
     def get(
         self, key: tuple[str, ...], make: Callable[[], Result], read: Callable[[dict[str, Any]], Result]
     ) -> Result:
-        """`key` must name all that the result depends on, besides the engine."""
+        """`key` must name all that the result depends on, besides the engine. `make` returns a dataclass."""
         with self._remembering:
             if key in self._memory:
                 self._memory.move_to_end(key)
@@ -41,7 +40,7 @@ class ModelCache:
         if (text := _load(path)) is None:
             with self._evaluating:
                 if (text := _load(path)) is None:
-                    text = json.dumps(to_data(make()), allow_nan=False).encode()
+                    text = json.dumps(asdict(cast(Any, make())), allow_nan=False).encode()
                     _save(path, text)
         # A fresh result goes through JSON too, so that it cannot differ from a stored one.
         result = read(json.loads(text))

@@ -10,6 +10,7 @@ import numpy as np
 from tde_core.constants import Bools, Floats
 from tde_core.errors import InvalidInput, NotAvailable
 from tde_core.evaluation import tables
+from tde_core.evaluation.binary.on_demand import pair_model
 from tde_core.evaluation.evaluator import Evaluator
 from tde_core.evaluation.results import Pure
 from tde_core.models import curves, table
@@ -114,7 +115,7 @@ def assemble(evaluator: Evaluator, identifiers: Sequence[str], model: str) -> Pa
     for pure in pures:
         _require_models(pure, FAMILIES[model])
     pairs = {
-        (i, j): _IDEAL if model == "ideal" else evaluator.pair(model, pures[i], pures[j])
+        (i, j): _IDEAL if model == "ideal" else pair_model(evaluator, model, pures[i], pures[j])
         for i, j in combinations(places, 2)
     }
     return Package(model, pures, pairs, why)

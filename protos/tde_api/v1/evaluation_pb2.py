@@ -22,56 +22,40 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from tde_api.v1 import binary_evaluation_pb2 as tde__api_dot_v1_dot_binary__evaluation__pb2
 from tde_api.v1 import common_pb2 as tde__api_dot_v1_dot_common__pb2
+from tde_api.v1 import compound_evaluation_pb2 as tde__api_dot_v1_dot_compound__evaluation__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1btde_api/v1/evaluation.proto\x12\ntde_api.v1\x1a\x17tde_api/v1/common.proto\"?\n\x0f\x45valuateRequest\x12\x11\n\tcompounds\x18\x01 \x03(\t\x12\r\n\x05model\x18\x02 \x01(\t\x12\n\n\x02\x61t\x18\x03 \x01(\t\"\x99\x02\n\x05Model\x12\x10\n\x08\x65quation\x18\x01 \x01(\t\x12\x12\n\nparameters\x18\x02 \x03(\x01\x12\x12\n\ncovariance\x18\x03 \x03(\x01\x12\x33\n\tconstants\x18\x04 \x03(\x0b\x32 .tde_api.v1.Model.ConstantsEntry\x12\x19\n\x11temperature_range\x18\x05 \x03(\x01\x12 \n\x05\x62\x61sis\x18\x06 \x01(\x0e\x32\x11.tde_api.v1.Basis\x12#\n\x07sources\x18\x07 \x03(\x0b\x32\x12.tde_api.v1.Source\x12\r\n\x05notes\x18\x08 \x03(\t\x1a\x30\n\x0e\x43onstantsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\"o\n\x12PropertyEvaluation\x12 \n\x05model\x18\x01 \x01(\x0b\x32\x11.tde_api.v1.Model\x12\"\n\x06values\x18\x02 \x01(\x0b\x32\x12.tde_api.v1.Values\x12\x13\n\x0btemperature\x18\x03 \x03(\x01\"\xde\x01\n\x12\x43ompoundEvaluation\x12&\n\x08\x63ompound\x18\x01 \x01(\x0b\x32\x14.tde_api.v1.Compound\x12\x32\n\nproperties\x18\x02 \x03(\x0b\x32\x1e.tde_api.v1.PropertyEvaluation\x12<\n\x07missing\x18\x03 \x03(\x0b\x32+.tde_api.v1.CompoundEvaluation.MissingEntry\x1a.\n\x0cMissingEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"\x9f\x01\n\tAzeotrope\x12\x13\n\x0btemperature\x18\x01 \x01(\x01\x12\x1f\n\x17temperature_uncertainty\x18\x02 \x01(\x01\x12\x10\n\x08pressure\x18\x03 \x01(\x01\x12\x13\n\x0b\x63omposition\x18\x04 \x03(\x01\x12\x1f\n\x17\x63omposition_uncertainty\x18\x05 \x01(\x01\x12\x14\n\x0c\x65xtrapolated\x18\x06 \x01(\x08\"\x99\x01\n\x10\x42inaryEvaluation\x12 \n\x05model\x18\x01 \x01(\x0b\x32\x11.tde_api.v1.Model\x12\r\n\x05order\x18\x02 \x03(\r\x12\x17\n\x0fparameter_names\x18\x03 \x03(\t\x12)\n\nazeotropes\x18\x04 \x03(\x0b\x32\x15.tde_api.v1.Azeotrope\x12\x10\n\x08warnings\x18\x05 \x03(\t\"\x95\x01\n\x10\x45valuateResponse\x12\x31\n\tcompounds\x18\x01 \x03(\x0b\x32\x1e.tde_api.v1.CompoundEvaluation\x12,\n\x06\x62inary\x18\x02 \x01(\x0b\x32\x1c.tde_api.v1.BinaryEvaluation\x12 \n\x05stamp\x18\x03 \x01(\x0b\x32\x11.tde_api.v1.Stamp\"d\n\x16\x43ompareVersionsRequest\x12\x13\n\x0bold_version\x18\x01 \x01(\t\x12\x13\n\x0bnew_version\x18\x02 \x01(\t\x12\x11\n\tcompounds\x18\x03 \x03(\t\x12\r\n\x05model\x18\x04 \x01(\t\"\xb9\x01\n\x0bPaperChange\x12*\n\x04kind\x18\x01 \x01(\x0e\x32\x1c.tde_api.v1.PaperChange.Kind\x12\r\n\x05label\x18\x02 \x01(\t\x12\x0b\n\x03\x64oi\x18\x03 \x01(\t\x12\x0e\n\x06values\x18\x04 \x01(\r\"R\n\x04Kind\x12\x14\n\x10KIND_UNSPECIFIED\x10\x00\x12\x0e\n\nKIND_ADDED\x10\x01\x12\x10\n\x0cKIND_REMOVED\x10\x02\x12\x12\n\x0eKIND_CORRECTED\x10\x03\"O\n\x07Reading\x12\r\n\x05value\x18\x01 \x01(\x01\x12\x13\n\x0buncertainty\x18\x02 \x01(\x01\x12 \n\x05\x62\x61sis\x18\x03 \x01(\x0e\x32\x11.tde_api.v1.Basis\"\x80\x02\n\x04Move\x12\x10\n\x08property\x18\x01 \x01(\t\x12\x0c\n\x04unit\x18\x02 \x01(\t\x12*\n\x05state\x18\x03 \x03(\x0b\x32\x1b.tde_api.v1.Move.StateEntry\x12 \n\x03old\x18\x04 \x01(\x0b\x32\x13.tde_api.v1.Reading\x12 \n\x03new\x18\x05 \x01(\x0b\x32\x13.tde_api.v1.Reading\x12!\n\x14in_old_uncertainties\x18\x06 \x01(\x01H\x00\x88\x01\x01\x1a,\n\nStateEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x42\x17\n\x15_in_old_uncertainties\"z\n\x0cSystemChange\x12\x11\n\tcompounds\x18\x01 \x03(\t\x12\'\n\x06papers\x18\x02 \x03(\x0b\x32\x17.tde_api.v1.PaperChange\x12\x1f\n\x05moves\x18\x03 \x03(\x0b\x32\x10.tde_api.v1.Move\x12\r\n\x05notes\x18\x04 \x03(\t\"\x8c\x01\n\x17\x43ompareVersionsResponse\x12)\n\x07systems\x18\x01 \x03(\x0b\x32\x18.tde_api.v1.SystemChange\x12$\n\told_stamp\x18\x02 \x01(\x0b\x32\x11.tde_api.v1.Stamp\x12 \n\x05stamp\x18\x03 \x01(\x0b\x32\x11.tde_api.v1.Stamp2\xb6\x01\n\x11\x45valuationService\x12\x45\n\x08\x45valuate\x12\x1b.tde_api.v1.EvaluateRequest\x1a\x1c.tde_api.v1.EvaluateResponse\x12Z\n\x0f\x43ompareVersions\x12\".tde_api.v1.CompareVersionsRequest\x1a#.tde_api.v1.CompareVersionsResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1btde_api/v1/evaluation.proto\x12\ntde_api.v1\x1a\"tde_api/v1/binary_evaluation.proto\x1a\x17tde_api/v1/common.proto\x1a$tde_api/v1/compound_evaluation.proto\"\xa9\x01\n\x0f\x45valuateRequest\x12\x11\n\tcompounds\x18\x01 \x03(\t\x12\r\n\x05model\x18\x02 \x01(\t\x12\n\n\x02\x61t\x18\x03 \x01(\t\x12\x35\n\x10\x63ompound_options\x18\x04 \x01(\x0b\x32\x1b.tde_api.v1.CompoundOptions\x12\x31\n\x0e\x62inary_options\x18\x05 \x01(\x0b\x32\x19.tde_api.v1.BinaryOptions\"\x95\x01\n\x10\x45valuateResponse\x12\x31\n\tcompounds\x18\x01 \x03(\x0b\x32\x1e.tde_api.v1.CompoundEvaluation\x12,\n\x06\x62inary\x18\x02 \x01(\x0b\x32\x1c.tde_api.v1.BinaryEvaluation\x12 \n\x05stamp\x18\x03 \x01(\x0b\x32\x11.tde_api.v1.Stamp\"d\n\x16\x43ompareVersionsRequest\x12\x13\n\x0bold_version\x18\x01 \x01(\t\x12\x13\n\x0bnew_version\x18\x02 \x01(\t\x12\x11\n\tcompounds\x18\x03 \x03(\t\x12\r\n\x05model\x18\x04 \x01(\t\"\xb9\x01\n\x0bPaperChange\x12*\n\x04kind\x18\x01 \x01(\x0e\x32\x1c.tde_api.v1.PaperChange.Kind\x12\r\n\x05label\x18\x02 \x01(\t\x12\x0b\n\x03\x64oi\x18\x03 \x01(\t\x12\x0e\n\x06values\x18\x04 \x01(\r\"R\n\x04Kind\x12\x14\n\x10KIND_UNSPECIFIED\x10\x00\x12\x0e\n\nKIND_ADDED\x10\x01\x12\x10\n\x0cKIND_REMOVED\x10\x02\x12\x12\n\x0eKIND_CORRECTED\x10\x03\"O\n\x07Reading\x12\r\n\x05value\x18\x01 \x01(\x01\x12\x13\n\x0buncertainty\x18\x02 \x01(\x01\x12 \n\x05\x62\x61sis\x18\x03 \x01(\x0e\x32\x11.tde_api.v1.Basis\"\x80\x02\n\x04Move\x12\x10\n\x08property\x18\x01 \x01(\t\x12\x0c\n\x04unit\x18\x02 \x01(\t\x12*\n\x05state\x18\x03 \x03(\x0b\x32\x1b.tde_api.v1.Move.StateEntry\x12 \n\x03old\x18\x04 \x01(\x0b\x32\x13.tde_api.v1.Reading\x12 \n\x03new\x18\x05 \x01(\x0b\x32\x13.tde_api.v1.Reading\x12!\n\x14in_old_uncertainties\x18\x06 \x01(\x01H\x00\x88\x01\x01\x1a,\n\nStateEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x42\x17\n\x15_in_old_uncertainties\"z\n\x0cSystemChange\x12\x11\n\tcompounds\x18\x01 \x03(\t\x12\'\n\x06papers\x18\x02 \x03(\x0b\x32\x17.tde_api.v1.PaperChange\x12\x1f\n\x05moves\x18\x03 \x03(\x0b\x32\x10.tde_api.v1.Move\x12\r\n\x05notes\x18\x04 \x03(\t\"\x8c\x01\n\x17\x43ompareVersionsResponse\x12)\n\x07systems\x18\x01 \x03(\x0b\x32\x18.tde_api.v1.SystemChange\x12$\n\told_stamp\x18\x02 \x01(\x0b\x32\x11.tde_api.v1.Stamp\x12 \n\x05stamp\x18\x03 \x01(\x0b\x32\x11.tde_api.v1.Stamp2\xb6\x01\n\x11\x45valuationService\x12\x45\n\x08\x45valuate\x12\x1b.tde_api.v1.EvaluateRequest\x1a\x1c.tde_api.v1.EvaluateResponse\x12Z\n\x0f\x43ompareVersions\x12\".tde_api.v1.CompareVersionsRequest\x1a#.tde_api.v1.CompareVersionsResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'tde_api.v1.evaluation_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_MODEL_CONSTANTSENTRY']._loaded_options = None
-  _globals['_MODEL_CONSTANTSENTRY']._serialized_options = b'8\001'
-  _globals['_COMPOUNDEVALUATION_MISSINGENTRY']._loaded_options = None
-  _globals['_COMPOUNDEVALUATION_MISSINGENTRY']._serialized_options = b'8\001'
   _globals['_MOVE_STATEENTRY']._loaded_options = None
   _globals['_MOVE_STATEENTRY']._serialized_options = b'8\001'
-  _globals['_EVALUATEREQUEST']._serialized_start=68
-  _globals['_EVALUATEREQUEST']._serialized_end=131
-  _globals['_MODEL']._serialized_start=134
-  _globals['_MODEL']._serialized_end=415
-  _globals['_MODEL_CONSTANTSENTRY']._serialized_start=367
-  _globals['_MODEL_CONSTANTSENTRY']._serialized_end=415
-  _globals['_PROPERTYEVALUATION']._serialized_start=417
-  _globals['_PROPERTYEVALUATION']._serialized_end=528
-  _globals['_COMPOUNDEVALUATION']._serialized_start=531
-  _globals['_COMPOUNDEVALUATION']._serialized_end=753
-  _globals['_COMPOUNDEVALUATION_MISSINGENTRY']._serialized_start=707
-  _globals['_COMPOUNDEVALUATION_MISSINGENTRY']._serialized_end=753
-  _globals['_AZEOTROPE']._serialized_start=756
-  _globals['_AZEOTROPE']._serialized_end=915
-  _globals['_BINARYEVALUATION']._serialized_start=918
-  _globals['_BINARYEVALUATION']._serialized_end=1071
-  _globals['_EVALUATERESPONSE']._serialized_start=1074
-  _globals['_EVALUATERESPONSE']._serialized_end=1223
-  _globals['_COMPAREVERSIONSREQUEST']._serialized_start=1225
-  _globals['_COMPAREVERSIONSREQUEST']._serialized_end=1325
-  _globals['_PAPERCHANGE']._serialized_start=1328
-  _globals['_PAPERCHANGE']._serialized_end=1513
-  _globals['_PAPERCHANGE_KIND']._serialized_start=1431
-  _globals['_PAPERCHANGE_KIND']._serialized_end=1513
-  _globals['_READING']._serialized_start=1515
-  _globals['_READING']._serialized_end=1594
-  _globals['_MOVE']._serialized_start=1597
-  _globals['_MOVE']._serialized_end=1853
-  _globals['_MOVE_STATEENTRY']._serialized_start=1784
-  _globals['_MOVE_STATEENTRY']._serialized_end=1828
-  _globals['_SYSTEMCHANGE']._serialized_start=1855
-  _globals['_SYSTEMCHANGE']._serialized_end=1977
-  _globals['_COMPAREVERSIONSRESPONSE']._serialized_start=1980
-  _globals['_COMPAREVERSIONSRESPONSE']._serialized_end=2120
-  _globals['_EVALUATIONSERVICE']._serialized_start=2123
-  _globals['_EVALUATIONSERVICE']._serialized_end=2305
+  _globals['_EVALUATEREQUEST']._serialized_start=143
+  _globals['_EVALUATEREQUEST']._serialized_end=312
+  _globals['_EVALUATERESPONSE']._serialized_start=315
+  _globals['_EVALUATERESPONSE']._serialized_end=464
+  _globals['_COMPAREVERSIONSREQUEST']._serialized_start=466
+  _globals['_COMPAREVERSIONSREQUEST']._serialized_end=566
+  _globals['_PAPERCHANGE']._serialized_start=569
+  _globals['_PAPERCHANGE']._serialized_end=754
+  _globals['_PAPERCHANGE_KIND']._serialized_start=672
+  _globals['_PAPERCHANGE_KIND']._serialized_end=754
+  _globals['_READING']._serialized_start=756
+  _globals['_READING']._serialized_end=835
+  _globals['_MOVE']._serialized_start=838
+  _globals['_MOVE']._serialized_end=1094
+  _globals['_MOVE_STATEENTRY']._serialized_start=1025
+  _globals['_MOVE_STATEENTRY']._serialized_end=1069
+  _globals['_SYSTEMCHANGE']._serialized_start=1096
+  _globals['_SYSTEMCHANGE']._serialized_end=1218
+  _globals['_COMPAREVERSIONSRESPONSE']._serialized_start=1221
+  _globals['_COMPAREVERSIONSRESPONSE']._serialized_end=1361
+  _globals['_EVALUATIONSERVICE']._serialized_start=1364
+  _globals['_EVALUATIONSERVICE']._serialized_end=1546
 # @@protoc_insertion_point(module_scope)

@@ -8,7 +8,9 @@ from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
+from tde_api.v1 import binary_evaluation_pb2 as _binary_evaluation_pb2
 from tde_api.v1 import common_pb2 as _common_pb2
+from tde_api.v1 import compound_evaluation_pb2 as _compound_evaluation_pb2
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -27,6 +29,8 @@ class EvaluateRequest(_message.Message):
     COMPOUNDS_FIELD_NUMBER: _builtins.int
     MODEL_FIELD_NUMBER: _builtins.int
     AT_FIELD_NUMBER: _builtins.int
+    COMPOUND_OPTIONS_FIELD_NUMBER: _builtins.int
+    BINARY_OPTIONS_FIELD_NUMBER: _builtins.int
     model: _builtins.str
     """For a binary: as in PackageHandle."""
     at: _builtins.str
@@ -34,249 +38,26 @@ class EvaluateRequest(_message.Message):
     def compounds(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """One compound, or the two of a binary mixture."""
 
+    @_builtins.property
+    def compound_options(self) -> _compound_evaluation_pb2.CompoundOptions: ...
+    @_builtins.property
+    def binary_options(self) -> _binary_evaluation_pb2.BinaryOptions: ...
     def __init__(
         self,
         *,
         compounds: _abc.Iterable[_builtins.str] | None = ...,
         model: _builtins.str = ...,
         at: _builtins.str = ...,
+        compound_options: _compound_evaluation_pb2.CompoundOptions | None = ...,
+        binary_options: _binary_evaluation_pb2.BinaryOptions | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["binary_options", b"binary_options", "compound_options", b"compound_options"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["at", b"at", "compounds", b"compounds", "model", b"model"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["at", b"at", "binary_options", b"binary_options", "compound_options", b"compound_options", "compounds", b"compounds", "model", b"model"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___EvaluateRequest: _TypeAlias = EvaluateRequest  # noqa: Y015
-
-@_typing.final
-class Model(_message.Message):
-    DESCRIPTOR: _descriptor.Descriptor
-
-    @_typing.final
-    class ConstantsEntry(_message.Message):
-        DESCRIPTOR: _descriptor.Descriptor
-
-        KEY_FIELD_NUMBER: _builtins.int
-        VALUE_FIELD_NUMBER: _builtins.int
-        key: _builtins.str
-        value: _builtins.float
-        def __init__(
-            self,
-            *,
-            key: _builtins.str = ...,
-            value: _builtins.float = ...,
-        ) -> None: ...
-        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
-        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
-        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-        def WhichOneof(self, oneof_group: _Never) -> None: ...
-
-    EQUATION_FIELD_NUMBER: _builtins.int
-    PARAMETERS_FIELD_NUMBER: _builtins.int
-    COVARIANCE_FIELD_NUMBER: _builtins.int
-    CONSTANTS_FIELD_NUMBER: _builtins.int
-    TEMPERATURE_RANGE_FIELD_NUMBER: _builtins.int
-    BASIS_FIELD_NUMBER: _builtins.int
-    SOURCES_FIELD_NUMBER: _builtins.int
-    NOTES_FIELD_NUMBER: _builtins.int
-    equation: _builtins.str
-    basis: _common_pb2.Basis.ValueType
-    @_builtins.property
-    def parameters(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
-    @_builtins.property
-    def covariance(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
-        """Of the parameters, at one standard deviation, row by row."""
-
-    @_builtins.property
-    def constants(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
-        """What the fit held fixed."""
-
-    @_builtins.property
-    def temperature_range(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
-        """The lowest and highest temperature of the evidence; empty for a constant."""
-
-    @_builtins.property
-    def sources(self) -> _containers.RepeatedCompositeFieldContainer[_common_pb2.Source]: ...
-    @_builtins.property
-    def notes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
-    def __init__(
-        self,
-        *,
-        equation: _builtins.str = ...,
-        parameters: _abc.Iterable[_builtins.float] | None = ...,
-        covariance: _abc.Iterable[_builtins.float] | None = ...,
-        constants: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
-        temperature_range: _abc.Iterable[_builtins.float] | None = ...,
-        basis: _common_pb2.Basis.ValueType = ...,
-        sources: _abc.Iterable[_common_pb2.Source] | None = ...,
-        notes: _abc.Iterable[_builtins.str] | None = ...,
-    ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
-    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["basis", b"basis", "constants", b"constants", "covariance", b"covariance", "equation", b"equation", "notes", b"notes", "parameters", b"parameters", "sources", b"sources", "temperature_range", b"temperature_range"]  # noqa: Y015
-    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
-
-Global___Model: _TypeAlias = Model  # noqa: Y015
-
-@_typing.final
-class PropertyEvaluation(_message.Message):
-    DESCRIPTOR: _descriptor.Descriptor
-
-    MODEL_FIELD_NUMBER: _builtins.int
-    VALUES_FIELD_NUMBER: _builtins.int
-    TEMPERATURE_FIELD_NUMBER: _builtins.int
-    @_builtins.property
-    def model(self) -> Global___Model: ...
-    @_builtins.property
-    def values(self) -> _common_pb2.Values:
-        """A constant's value, or a curve's at `temperature`."""
-
-    @_builtins.property
-    def temperature(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
-    def __init__(
-        self,
-        *,
-        model: Global___Model | None = ...,
-        values: _common_pb2.Values | None = ...,
-        temperature: _abc.Iterable[_builtins.float] | None = ...,
-    ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["model", b"model", "values", b"values"]  # noqa: Y015
-    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["model", b"model", "temperature", b"temperature", "values", b"values"]  # noqa: Y015
-    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
-
-Global___PropertyEvaluation: _TypeAlias = PropertyEvaluation  # noqa: Y015
-
-@_typing.final
-class CompoundEvaluation(_message.Message):
-    DESCRIPTOR: _descriptor.Descriptor
-
-    @_typing.final
-    class MissingEntry(_message.Message):
-        DESCRIPTOR: _descriptor.Descriptor
-
-        KEY_FIELD_NUMBER: _builtins.int
-        VALUE_FIELD_NUMBER: _builtins.int
-        key: _builtins.str
-        value: _builtins.str
-        def __init__(
-            self,
-            *,
-            key: _builtins.str = ...,
-            value: _builtins.str = ...,
-        ) -> None: ...
-        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
-        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
-        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-        def WhichOneof(self, oneof_group: _Never) -> None: ...
-
-    COMPOUND_FIELD_NUMBER: _builtins.int
-    PROPERTIES_FIELD_NUMBER: _builtins.int
-    MISSING_FIELD_NUMBER: _builtins.int
-    @_builtins.property
-    def compound(self) -> _common_pb2.Compound: ...
-    @_builtins.property
-    def properties(self) -> _containers.RepeatedCompositeFieldContainer[Global___PropertyEvaluation]: ...
-    @_builtins.property
-    def missing(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
-        """The reason, for each property that has no model."""
-
-    def __init__(
-        self,
-        *,
-        compound: _common_pb2.Compound | None = ...,
-        properties: _abc.Iterable[Global___PropertyEvaluation] | None = ...,
-        missing: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
-    ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["compound", b"compound"]  # noqa: Y015
-    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["compound", b"compound", "missing", b"missing", "properties", b"properties"]  # noqa: Y015
-    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
-
-Global___CompoundEvaluation: _TypeAlias = CompoundEvaluation  # noqa: Y015
-
-@_typing.final
-class Azeotrope(_message.Message):
-    DESCRIPTOR: _descriptor.Descriptor
-
-    TEMPERATURE_FIELD_NUMBER: _builtins.int
-    TEMPERATURE_UNCERTAINTY_FIELD_NUMBER: _builtins.int
-    PRESSURE_FIELD_NUMBER: _builtins.int
-    COMPOSITION_FIELD_NUMBER: _builtins.int
-    COMPOSITION_UNCERTAINTY_FIELD_NUMBER: _builtins.int
-    EXTRAPOLATED_FIELD_NUMBER: _builtins.int
-    temperature: _builtins.float
-    temperature_uncertainty: _builtins.float
-    pressure: _builtins.float
-    composition_uncertainty: _builtins.float
-    extrapolated: _builtins.bool
-    @_builtins.property
-    def composition(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
-        """Mole fractions, in the order of the request."""
-
-    def __init__(
-        self,
-        *,
-        temperature: _builtins.float = ...,
-        temperature_uncertainty: _builtins.float = ...,
-        pressure: _builtins.float = ...,
-        composition: _abc.Iterable[_builtins.float] | None = ...,
-        composition_uncertainty: _builtins.float = ...,
-        extrapolated: _builtins.bool = ...,
-    ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
-    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["composition", b"composition", "composition_uncertainty", b"composition_uncertainty", "extrapolated", b"extrapolated", "pressure", b"pressure", "temperature", b"temperature", "temperature_uncertainty", b"temperature_uncertainty"]  # noqa: Y015
-    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
-
-Global___Azeotrope: _TypeAlias = Azeotrope  # noqa: Y015
-
-@_typing.final
-class BinaryEvaluation(_message.Message):
-    DESCRIPTOR: _descriptor.Descriptor
-
-    MODEL_FIELD_NUMBER: _builtins.int
-    ORDER_FIELD_NUMBER: _builtins.int
-    PARAMETER_NAMES_FIELD_NUMBER: _builtins.int
-    AZEOTROPES_FIELD_NUMBER: _builtins.int
-    WARNINGS_FIELD_NUMBER: _builtins.int
-    @_builtins.property
-    def model(self) -> Global___Model: ...
-    @_builtins.property
-    def order(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
-        """The places in the request of the model's compounds 1 and 2."""
-
-    @_builtins.property
-    def parameter_names(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
-    @_builtins.property
-    def azeotropes(self) -> _containers.RepeatedCompositeFieldContainer[Global___Azeotrope]:
-        """Homogeneous ones, at 101325 Pa."""
-
-    @_builtins.property
-    def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
-    def __init__(
-        self,
-        *,
-        model: Global___Model | None = ...,
-        order: _abc.Iterable[_builtins.int] | None = ...,
-        parameter_names: _abc.Iterable[_builtins.str] | None = ...,
-        azeotropes: _abc.Iterable[Global___Azeotrope] | None = ...,
-        warnings: _abc.Iterable[_builtins.str] | None = ...,
-    ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["model", b"model"]  # noqa: Y015
-    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["azeotropes", b"azeotropes", "model", b"model", "order", b"order", "parameter_names", b"parameter_names", "warnings", b"warnings"]  # noqa: Y015
-    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
-
-Global___BinaryEvaluation: _TypeAlias = BinaryEvaluation  # noqa: Y015
 
 @_typing.final
 class EvaluateResponse(_message.Message):
@@ -286,16 +67,16 @@ class EvaluateResponse(_message.Message):
     BINARY_FIELD_NUMBER: _builtins.int
     STAMP_FIELD_NUMBER: _builtins.int
     @_builtins.property
-    def compounds(self) -> _containers.RepeatedCompositeFieldContainer[Global___CompoundEvaluation]: ...
+    def compounds(self) -> _containers.RepeatedCompositeFieldContainer[_compound_evaluation_pb2.CompoundEvaluation]: ...
     @_builtins.property
-    def binary(self) -> Global___BinaryEvaluation: ...
+    def binary(self) -> _binary_evaluation_pb2.BinaryEvaluation: ...
     @_builtins.property
     def stamp(self) -> _common_pb2.Stamp: ...
     def __init__(
         self,
         *,
-        compounds: _abc.Iterable[Global___CompoundEvaluation] | None = ...,
-        binary: Global___BinaryEvaluation | None = ...,
+        compounds: _abc.Iterable[_compound_evaluation_pb2.CompoundEvaluation] | None = ...,
+        binary: _binary_evaluation_pb2.BinaryEvaluation | None = ...,
         stamp: _common_pb2.Stamp | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["binary", b"binary", "stamp", b"stamp"]  # noqa: Y015

@@ -1,19 +1,11 @@
 """EvaluationService."""
 
-import numpy as np
-
 from tde_api.v1 import evaluation_pb2
-from tde_core.constants import ATMOSPHERE
 from tde_core.errors import InvalidInput
-from tde_core.evaluation.results import Pure
-from tde_core.models import nrtl, peng_robinson
 from tde_core.streams import comparison, properties
-from tde_core.streams.azeotropes import azeotropes
-from tde_core.streams.package import Package, assemble
 from tde_server import messages
 from tde_server.library import Library
-
-_PARAMETER_NAMES = {"nrtl": nrtl.PARAMETER_NAMES, "peng-robinson": peng_robinson.PARAMETER_NAMES}
+from tde_server.services import binary_evaluation, compound_evaluation
 
 
 def evaluate(library: Library, request: evaluation_pb2.EvaluateRequest) -> evaluation_pb2.EvaluateResponse:
@@ -24,8 +16,11 @@ def evaluate(library: Library, request: evaluation_pb2.EvaluateRequest) -> evalu
     version = library.version(request.at)
     evaluator = library.evaluator(version)
     return evaluation_pb2.EvaluateResponse(
-        compounds=[_compound(evaluator.pure(identifier)) for identifier in request.compounds],
-        binary=_binary(assemble(evaluator, request.compounds, request.model))
+        compounds=[
+            compound_evaluation.evaluate(evaluator, identifier, request.compound_options)
+            for identifier in request.compounds
+        ],
+        binary=binary_evaluation.evaluate(evaluator, request.compounds, request.model, request.binary_options)
         if request.compounds[1:]
         else None,
         stamp=library.stamp(version),
@@ -41,46 +36,6 @@ def compare_versions(
     )
     return evaluation_pb2.CompareVersionsResponse(
         systems=map(_system_change, changes), old_stamp=library.stamp(old), stamp=library.stamp(new)
-    )
-
-
-def _compound(pure: Pure) -> evaluation_pb2.CompoundEvaluation:
-    message = evaluation_pb2.CompoundEvaluation(compound=messages.compound(pure.compound))
-    for name in properties.CONSTANTS | properties.CURVES:
-        if name in pure.missing:
-            message.missing[name] = pure.missing[name]
-            continue
-        model, T = pure.models.get(name), None
-        if model and name in properties.CURVES:
-            low, high = model.T_range
-            T = np.unique(np.round(low + (high - low) * np.array([0.1, 0.5, 0.9])))
-        message.properties.add(
-            model=model and messages.model(model),
-            values=messages.values(properties.pure_property(pure, name, T)),
-            temperature=() if T is None else T.tolist(),
-        )
-    return message
-
-
-def _binary(package: Package) -> evaluation_pb2.BinaryEvaluation:
-    ((order, model),) = package.pairs.items()
-    found = [
-        evaluation_pb2.Azeotrope(
-            temperature=point.T,
-            temperature_uncertainty=point.T_uncertainty,
-            pressure=point.p,
-            composition=[point.x, 1 - point.x],
-            composition_uncertainty=point.x_uncertainty,
-            extrapolated=point.extrapolated,
-        )
-        for point in azeotropes(package, ATMOSPHERE)
-    ]
-    return evaluation_pb2.BinaryEvaluation(
-        model=messages.model(model),
-        order=order,
-        parameter_names=_PARAMETER_NAMES[model.equation],
-        azeotropes=found,
-        warnings=package.warnings,
     )
 
 
