@@ -100,6 +100,16 @@ class PureData:
         sets = [data for data in self._sets if data.phase_names == {"Ideal gas"}]
         return list(self._curves(sets, 0.02, 0.003, "Molar heat capacity at constant pressure"))
 
+    def fusion_enthalpy(self) -> list[Series]:
+        sets = [
+            d for d in self._sets if "Liquid" in d.phase_names and d.phase_names & {"Crystal", "Crystal 1"}
+        ]
+        return list(self._constants(sets, 0.05, 0.005, "Molar enthalpy of transition or fusion"))
+
+    def of_liquid(self, name: str, default: float, floor: float) -> list[Series]:
+        sets = [d for d in self._liquid if not (column(d, "Pressure")[0] > _MAX_DENSITY_PRESSURE).any()]
+        return list(self._curves(sets, default, floor, name))
+
     def _constants(self, sets: list[DataSet], default: float, floor: float, *names: str) -> Iterator[Series]:
         for data in sets:
             value, U = column(data, *names)

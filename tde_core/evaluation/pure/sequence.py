@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from tde_core.compounds.identity import Compound
 from tde_core.errors import NotAvailable
 from tde_core.evaluation import evidence
 from tde_core.evaluation.evidence import Series
-from tde_core.evaluation.pure import caloric, density, gas_phase, reference, vapor_pressure
+from tde_core.evaluation.pure import caloric, density, gas_phase, liquid, reference, vapor_pressure
 from tde_core.evaluation.pure.data import PureData
 from tde_core.evaluation.pure.fits import fit_constant, predicted_constant
 from tde_core.evaluation.results import Pure
@@ -56,6 +57,9 @@ def _fill(known: Pure, data: PureData) -> None:
     attempt("heatOfVaporization", lambda: caloric.vaporization_enthalpy(data.vaporization_enthalpy(), known))
     attempt("idealGasHeatCapacity", lambda: caloric.gas_heat_capacity(data.gas_heat_capacity(), known))
     attempt("virialPolarTerm", lambda: gas_phase.polar_term(known))
+    attempt("heatOfFusionAtNormalFreezingPoint", lambda: fit_constant(data.fusion_enthalpy()))
+    for name, kind in liquid.PROPERTIES.items():
+        attempt(name, partial(liquid.evaluate, name, data.of_liquid(*kind[:3])))
     for name in models:
         known.missing.pop(name, None)
 

@@ -1,0 +1,60 @@
+"""A version of the archive without a tenth of its papers, to be scored on that tenth.
+
+A paper's fold follows from its DOI alone. Tune on TUNING_FOLD; report REPORTED_FOLD.
+"""
+
+import functools
+import hashlib
+from dataclasses import replace
+
+from tde_core.archive.content import Citation, DataSet
+from tde_core.archive.records import Record, system_term
+from tde_core.archive.snapshot import Snapshot
+from tde_core.archive.store import Archive
+
+FOLDS = 10
+TUNING_FOLD, REPORTED_FOLD = 0, 1
+
+
+def fold_of(citation: Citation) -> int:
+    name = citation.doi.lower() or citation.title
+    return int.from_bytes(hashlib.sha256(name.encode()).digest()[:8]) % FOLDS
+
+
+class WithoutFold(Snapshot):
+    """The current version without one fold's measurements. Handbooks and compound names all stay."""
+
+    def __init__(self, archive: Archive, fold: int) -> None:
+        if fold not in range(FOLDS):
+            raise ValueError(f"folds are numbered from 0 to {FOLDS - 1}, not {fold}")
+        super().__init__(archive.database, archive.lineage(archive.current()))
+        self.fold = fold
+        self.whole = archive.snapshot()
+        digest = hashlib.sha256(f"{self.version.digest} without fold {fold}".encode()).hexdigest()
+        self.version = replace(self.version, name=f"{self.version.name}-without-{fold}", digest=digest)
+        self._fold_of = functools.cache(lambda citation: fold_of(self.citation(citation)))
+
+    def is_left_out(self, data: DataSet) -> bool:
+        return data.basis == "experimental" and self._fold_of(data.citation) == self.fold
+
+    def records(self, term: str) -> list[Record]:
+        return [
+            record
+            for record in super().records(term)
+            if not (isinstance(record.content, DataSet) and self.is_left_out(record.content))
+        ]
+
+    def left_out(self, *keys: str) -> list[DataSet]:
+        """The fold's data on exactly this compound or mixture."""
+        return [data for data in self.whole.data_sets(*keys) if self.is_left_out(data)]
+
+    def systems(self, size: int) -> list[tuple[str, ...]]:
+        """The keys of each system of so many compounds that the whole version has data on."""
+        prefix = system_term([])
+        rows = self._database.query(
+            "SELECT DISTINCT term FROM (SELECT term, record AS id FROM terms) r"
+            f" WHERE term LIKE ? AND {self._is_member} ORDER BY term",
+            [f"{prefix}%"],
+        )
+        found = (tuple(term.removeprefix(prefix).split("|")) for (term,) in rows)
+        return [keys for keys in found if len(keys) == size]
