@@ -167,9 +167,11 @@ def test_old_parts_under_a_new_timestamp(refusal, publisher):
     assert "damaged or was replaced" in refusal()
 
 
-def test_an_index_that_drops_a_version(refusal, publisher):
+def test_an_index_that_drops_a_version(refusal, subscriber, publisher):
     sign_again(publisher, *publisher.index().entries[:2])
     assert "has dropped a version" in refusal()
+    publisher.rotate()
+    assert sites.apply(subscriber).merged[-1] == "q1"
 
 
 def test_an_expired_index(refusal, subscriber, publisher):
