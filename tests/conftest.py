@@ -102,3 +102,23 @@ def _kept_at(home, expected):
     found = [version.name for version in archive.versions()[1:]], archive.current().name
     archive.close()
     assert found == (expected, expected[-1]), f"a test changed the versions of the shared folder {home}"
+
+
+@pytest.fixture(scope="session")
+def plant_home(tmp_path_factory, starter_home):
+    """The starter, and the versions q1 and q2 with made-up papers on methanol + water."""
+    import made_measurements
+
+    home = _built_once(
+        tmp_path_factory, "plant-home", lambda folder: made_measurements.plant(starter_home, folder)
+    )
+    yield from _kept_at(home, [STARTER, "q1", "q2"])
+
+
+@pytest.fixture(scope="session")
+def evaluator(plant_home):
+    """At the version q2 of `plant_home`."""
+    from tde_core.evaluation.cache import ModelCache
+    from tde_core.evaluation.evaluator import Evaluator
+
+    return Evaluator(Archive(plant_home).snapshot(), ModelCache(plant_home / "cache"))

@@ -48,7 +48,7 @@ def explain(status: int, package: Package) -> str:
     return {
         Status.INVALID_STATE: "T and p must be positive and finite, the vapor fraction from 0 to 1,"
         " and the amounts finite, not negative and not all zero",
-        Status.NO_SOLUTION: f"no such equilibrium exists{advice}",
+        Status.NO_SOLUTION: f"no such equilibrium was found{advice}",
         Status.NOT_CONVERGED: "the calculation did not converge",
         Status.TWO_LIQUIDS: "two liquids form here, and the flash solves only one liquid with a vapor",
         Status.OUT_OF_RANGE: f"the state is beyond the model's range{advice}",

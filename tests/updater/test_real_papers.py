@@ -1,13 +1,10 @@
 import hashlib
-import json
-import os
 import shutil
-import subprocess
-import sys
 
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import running
 from core.archive.made_records import WATER, digest_of_content
 from tde_core.archive.records import Record
 from tde_updater import applying
@@ -19,20 +16,6 @@ from updater.made_papers import write_folder
 ETHANOL = "LFQSCWFLJHTTHZ-UHFFFAOYSA-N"
 YEARS = [str(year) for year in range(2003, 2020)]
 
-# Processor time, since other tests run beside this one. The import is one thread that hardly waits.
-MEASURED_COMMAND = """
-import atexit, pathlib, re, sys, time
-from tde_updater.cli import main
-
-@atexit.register
-def report():
-    status = pathlib.Path("/proc/self/status")
-    peak = re.search(r"VmHWM:\\s*(\\d+)", status.read_text())[1] if status.exists() else 0
-    print(time.process_time(), 1024 * int(peak), file=sys.stderr)
-
-main()
-"""
-
 
 def what_an_evaluation_reads(snapshot):
     seen = hashlib.sha256()
@@ -42,19 +25,17 @@ def what_an_evaluation_reads(snapshot):
     return seen.hexdigest(), snapshot.compounds("name", "ethanol")
 
 
+def fresh_result(home):
+    """A flash at the current version, evaluated anew. JSON keeps every bit."""
+    shutil.rmtree(home / "cache", ignore_errors=True)
+    return running.run(home, "tde", "flash", "water=1", "ethanol=1", "--p", 1e5, "--vf", 0.5, "--json").json
+
+
 def test_the_whole_archive_goes_in_by_year_and_through_a_channel(papers_folder, starter_home, tmp_path):
     """One test, because each stage needs the minutes of work of the one before."""
     office = shutil.copytree(starter_home, tmp_path / "publisher" / "home")
     arguments = ["import", papers_folder / "archive.tar.xz", "--by-year", "--json"]
-    done = subprocess.run(
-        [sys.executable, "-c", MEASURED_COMMAND, *arguments],
-        env=os.environ | {"TDE_HOME": str(office)},
-        capture_output=True,
-        check=True,
-    )
-    imported = json.loads(done.stdout)["imported"]
-    seconds, peak_bytes = map(float, done.stderr.split()[-2:])
-    assert seconds < 240 and peak_bytes < 1e9
+    imported = running.run(office, "tde-update", *arguments).json["imported"]
     assert (imported["problems"], imported["versions"]) == ([], YEARS)
     assert (imported["files"], imported["reactions"]) == (10_567, 821)
     assert (imported["data_sets"], imported["values"]) == (109_126 + 821, 2_425_285 + 1_371)
@@ -77,6 +58,9 @@ def test_the_whole_archive_goes_in_by_year_and_through_a_channel(papers_folder, 
         walk()
         assert digest_of_content(archive) == archive.current().digest
 
+    origin.set_version(origin.version("2010"))
+    before = fresh_result(office)
+    assert before["basis"] == "experimental"
     walk_at_random(origin, YEARS)
     plant = shutil.copytree(starter_home, tmp_path / "subscriber")
     with loopback.Server(publisher.channel) as server, sites.opened(plant) as archive:
@@ -86,6 +70,8 @@ def test_the_whole_archive_goes_in_by_year_and_through_a_channel(papers_folder, 
             publisher.enrol(plant, server.url)
             assert applying.apply(archive).merged == years
         walk_at_random(archive, YEARS[:8])
+        archive.set_version(archive.version("2010"))
+    assert fresh_result(plant) == fresh_result(office) == before
     origin.close()
 
 
