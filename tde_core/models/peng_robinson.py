@@ -41,15 +41,19 @@ def set_pair(table: Floats, i: int, j: int, parameters: ArrayLike) -> None:
 
 
 @kernel
+def constants(table: Floats, i: int, T: float) -> tuple[float, float]:
+    """√(aᵢ/(RT)²) and bᵢ/RT."""
+    reduced, omega = T / table[i, TC], table[i, OMEGA]
+    kappa = 0.37464 + (1.54226 - 0.26992 * omega) * omega
+    root_a = math.sqrt(_OMEGA_A / table[i, PC]) * abs(1 + kappa * (1 - math.sqrt(reduced))) / reduced
+    return root_a, _OMEGA_B / (reduced * table[i, PC])
+
+
+@kernel
 def prepare(table: Floats, T: float) -> None:
     n, k, a = len(table), pair_column(table, INTERACTION), pair_column(table, KEPT_PAIR)
     for i in range(n):
-        reduced, omega = T / table[i, TC], table[i, OMEGA]
-        kappa = 0.37464 + (1.54226 - 0.26992 * omega) * omega
-        table[i, _ROOT_A] = (
-            math.sqrt(_OMEGA_A / table[i, PC]) * abs(1 + kappa * (1 - math.sqrt(reduced))) / reduced
-        )
-        table[i, _B] = _OMEGA_B / (reduced * table[i, PC])
+        table[i, _ROOT_A], table[i, _B] = constants(table, i, T)
     coldness = T_REFERENCE / T - 1
     for i in range(n):
         for j in range(n):

@@ -22,31 +22,38 @@ STABLE, LIQUID, VAPOR = codes(3)
 # A phase's "looseness" is its volume over its co-volume. This is the critical value of Peng-Robinson.
 CRITICAL_LOOSENESS = 3.9513730355914
 
-# Columns. FAMILY and PREPARED_AT, the temperature that the kept values belong to, are read from row 0.
-FAMILY, PREPARED_AT, TC, PC, OMEGA, POLAR, MOLAR_MASS, KEPT = range(8)
-VAPOR_PRESSURE = KEPT + 6
+# Values of LIQUID_MODEL and GAS_MODEL, in the family ACTIVITY, are places in these lists.
+LIQUID_MODELS = ("nrtl", "uniquac", "wilson", "van-laar", "margules")
+GAS_MODELS = ("virial", "ideal", "redlich-kwong", "peng-robinson", "hayden-oconnell")
+
+# Columns. The first four are read from row 0; PREPARED_AT is the temperature that the kept values belong to.
+FAMILY, PREPARED_AT, LIQUID_MODEL, GAS_MODEL, TC, PC, OMEGA, POLAR, MOLAR_MASS = range(9)
+SIZE, AREA, DIPOLE, GYRATION, BONDING, KEPT = range(9, 15)
+KEPT_GAS = KEPT + 6
+VAPOR_PRESSURE = KEPT_GAS + 2
 LIQUID_DENSITY = VAPOR_PRESSURE + CURVE_WIDTH
 IDEAL_GAS = LIQUID_DENSITY + CURVE_WIDTH
 IDEAL_GAS_NODES = 137
-_PAIRS = IDEAL_GAS + 3 * IDEAL_GAS_NODES
+PAIRS = IDEAL_GAS + 3 * IDEAL_GAS_NODES
 
 # Matrices of pair values: the liquid or cubic model's parameters, the gas model's, and those kept.
-INTERACTION, VIRIAL, KEPT_PAIR = codes(9)[::4]
-_MATRICES = KEPT_PAIR + 3
+INTERACTION, NONRANDOMNESS, VIRIAL, KEPT_PAIR, KEPT_VIRIAL, KEPT_DIMERS, _MATRICES = (
+    codes(21)[at] for at in (0, 10, 11, 16, 18, 19, 20)
+)
 
 
 def empty_table(family: int, count: int) -> Floats:
-    table = np.zeros((count, _PAIRS + _MATRICES * count))
+    table = np.zeros((count, PAIRS + _MATRICES * count))
     table[:, FAMILY] = family
     return table
 
 
 def pair_matrices(table: Floats) -> Floats:
     """A writable view, indexed [i, matrix, j]."""
-    return table[:, _PAIRS:].reshape(len(table), _MATRICES, len(table))
+    return table[:, PAIRS:].reshape(len(table), _MATRICES, len(table))
 
 
 @kernel
 def pair_column(table: Floats, matrix: int) -> int:
     """The value of the pair i, j is table[i, pair_column(table, matrix) + j]."""
-    return _PAIRS + matrix * len(table)
+    return PAIRS + matrix * len(table)

@@ -12,9 +12,7 @@ from tde_core.compiling import (
     kernel,
 )
 from tde_core.constants import Floats
-from tde_core.models.table import KEPT_PAIR, OMEGA, PC, POLAR, TC, VIRIAL, pair_column, pair_matrices
-
-_KEPT = KEPT_PAIR + 2
+from tde_core.models.table import KEPT_VIRIAL, OMEGA, PC, POLAR, TC, VIRIAL, pair_column, pair_matrices
 
 
 def set_pairs(table: Floats) -> None:
@@ -43,7 +41,7 @@ _reduced_coefficient = kernel(reduced_coefficient)
 @kernel
 def prepare(table: Floats, T: float) -> None:
     """Keeps Bᵢⱼ/RT."""
-    n, given, kept = len(table), pair_column(table, VIRIAL), pair_column(table, _KEPT)
+    n, given, kept = len(table), pair_column(table, VIRIAL), pair_column(table, KEPT_VIRIAL)
     for i in range(n):
         for j in range(n):
             at = given + j
@@ -53,12 +51,12 @@ def prepare(table: Floats, T: float) -> None:
 
 @kernel
 def pure_ln_phi(table: Floats, i: int, p: float) -> float:
-    return math.tanh(table[i, pair_column(table, _KEPT) + i] * p)
+    return math.tanh(table[i, pair_column(table, KEPT_VIRIAL) + i] * p)
 
 
 @kernel
 def ln_phi(table: Floats, p: float, y: Floats, out: Floats) -> None:
-    n, kept = len(table), pair_column(table, _KEPT)
+    n, kept = len(table), pair_column(table, KEPT_VIRIAL)
     mean = 0.0
     for i in range(n):
         out[i] = 0.0

@@ -1,157 +1,195 @@
-"""NRTL for a pair: fitted to its vapor-liquid equilibria, leaning on UNIFAC where they are thin or absent."""
+"""Activity models for a pair: each fitted to all its data at once, leaning on UNIFAC where they are thin."""
 
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tde_core.archive.snapshot import Snapshot
+from tde_core.compounds import structure
 from tde_core.constants import Floats
 from tde_core.errors import NotAvailable
-from tde_core.evaluation import tables
-from tde_core.evaluation.binary import screening, vle
-from tde_core.evaluation.binary.data import Equilibria, P, T, X, has_two_liquids, vapor_liquid_equilibria
-from tde_core.evaluation.results import Pure
-from tde_core.fitting import robust
-from tde_core.models import curves, nrtl, table
-from tde_core.models.model import Model
-from tde_core.prediction import unifac
+from tde_core.evaluation.binary import account, screening
+from tde_core.evaluation.binary.expectation import Expectation
+from tde_core.evaluation.binary.forms import Form
+from tde_core.evaluation.binary.measurements import ENTHALPY, LLE, SLE, T, stacked, usable
+from tde_core.evaluation.binary.miscibility import Miscibility
+from tde_core.evaluation.binary.observations import Observations
+from tde_core.evaluation.binary.options import Options
+from tde_core.evaluation.binary.pair_data import PairData
+from tde_core.evaluation.binary.phases import Phases
+from tde_core.evaluation.binary.results import Candidate, Fitted, Prediction
+from tde_core.fitting import correlated
+from tde_core.models.model import Model, as_rows
+from tde_core.prediction import unifac_groups
+from tde_core.prediction.unifac import Unifac
 
-_X = np.array([0, 0.03, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 0.97, 1])
-_T_STEP = 0.12
-_USUAL = np.array([0.2, 0.1, 0, 0, 0, 0, 0.3])
-_USUAL_SPREAD = np.array([4, 4, 6, 6, 10, 10, 0.1])
-_PRESSURE_FLOOR = 0.004
+# Another equation must beat the first by this much of the score, which a lesser difference does not show.
+_MARGIN = 2.0
+# The range of the data, in K, from which each further term in temperature is tried.
+_SPANS = {"D": 120.0, "E": 200.0}
+# With no data, the equation should follow the prediction far more closely than that is believed.
+_FOLLOWING = 10.0
 
 
-class _Shape:
-    """ln γ across compositions, with its slope and curvature in 1/T, each times its weight in a prior.
+@dataclass(frozen=True)
+class _Trial:
+    form: Form
+    fit: correlated.SetFit
+    fault: str
 
-    UNIFAC's standard error is taken as 0.07 + 12 % in ln γ∞, 0.3 + 25 % in its slope, and 1.5 + 25 % in its
-    curvature.
-    """
 
-    def __init__(self, T_middle: float) -> None:
-        self.T = np.repeat(T_middle / (1 + _T_STEP * np.array([-1, 0, 1])), len(_X))
-        self.x = np.tile(_X, 3)
+def evaluate(pair: PairData, equations: Sequence[str], options: Options) -> Fitted:
+    """The best of the equations. Each one's fit is the same whichever others are tried."""
+    problem = _Problem(pair, options)
+    names = " + ".join(pure.compound.name for pure in pair.pures)
+    evidence = Fitted(None, account.left_out(problem.data), predictions=problem.predictions())
+    if not problem.expected.methods and not problem.has_gibbs_energy:
+        lack = f"it has no usable phase-equilibrium data, and {problem.expected.lack}"
+        return replace(evidence, missing=f"no activity model for {names}: {lack}")
+    problem.run_pilot()
+    trials, candidates = [], []
+    for equation in equations:
+        try:
+            trials.append(problem.best_form(equation))
+            candidates.append(Candidate(equation, trials[-1].fit.score))
+        except NotAvailable as error:
+            candidates.append(Candidate(equation, reason=str(error)))
+    evidence = replace(evidence, candidates=tuple(candidates))
+    if not trials:
+        return replace(evidence, missing=f"{equations[0]} cannot describe {names}: {candidates[0].reason}")
+    best = min(trials, key=lambda trial: trial.fit.score - _MARGIN * (trial is trials[0]))
+    return replace(problem.result(best), candidates=evidence.candidates, predictions=evidence.predictions)
 
-    def of(self, ln_gamma: Floats) -> Floats:
-        warm, middle, cold = ln_gamma.reshape(3, -1)
-        return np.array([middle, (cold - warm) / (2 * _T_STEP), (cold - 2 * middle + warm) / _T_STEP**2])
 
-    def of_nrtl(self, parameters: Floats) -> Floats:
-        return np.nan_to_num(self.of(nrtl.binary_ln_gamma(parameters, self.T, self.x)), nan=1e6)
+class _Problem:
+    def __init__(self, pair: PairData, options: Options) -> None:
+        self._pair, self._options = pair, options
+        self._phases = Phases("margules", options.gas, pair.pures)
+        self.data = screening.for_activity_model(pair, self._phases)
+        self._kinds = {one.kind for one in usable(self.data)}
+        self.has_gibbs_energy = bool(self._kinds - {ENTHALPY})
+        measured = stacked(usable(self.data))[0][:, T]
+        measured = measured[np.isfinite(measured)]
+        usual = _usual_temperature(pair)
+        # UNIFAC knows nothing of very cold or very hot liquids.
+        self._T_middle = (np.clip(np.median(measured), 270, 420) + usual) / 2 if len(measured) else usual
+        self._extent = float(np.ptp(measured)) if len(measured) else 0.0
+        self._span = (min([0.87 * self._T_middle, *measured]), max([1.15 * self._T_middle, *measured]))
+        self.expected = Expectation(pair.pures, self._T_middle)
+        self._miscibility = Miscibility(pair.sets, pair.envelope, self.expected, self._span)
 
-    def prior(self, expected: Floats, usual: Floats, tightness: float) -> robust.Residuals:
-        size = np.abs(expected).max(axis=1, keepdims=True)
-        spread = np.array([[0.07], [0.3], [1.5]]) + np.array([[0.12], [0.25], [0.25]]) * size
-        # The points of the grid err together, and weigh as much as the two ends would alone.
-        weight = tightness / (spread * np.sqrt(np.sum((1 - _X) ** 4 + _X**4) / 2) * 1.3)
-        return lambda a: np.concatenate(
-            [((self.of_nrtl(a) - expected) * weight).ravel(), (a - usual) / _USUAL_SPREAD]
+    def run_pilot(self) -> None:
+        """Margules is nearly linear, so it needs no start. It gives the others theirs, and the errors."""
+        form = Form("margules", "ABC", symmetric=False)
+        free = self._following(form, self.expected.profile)
+        for _ in range(2):
+            observed = Observations(self.data)
+            observed.settle(self._bound(form, free))
+            self._errors = observed.errors(self._bound(form, free))
+            if observed.parts and _ == 0:
+                free = self._fit(form, free, is_near=False, stiffness=0.0).fit.parameters
+        self._pilot = self.expected.profile_of(self._bound(form, free)) if self._kinds else self.expected.profile
+
+    def best_form(self, equation: str) -> _Trial:
+        if equation == "wilson" and LLE in self._kinds:
+            raise NotAvailable("it cannot give the two liquids that were measured")
+        compounds = [pure.compound for pure in self._pair.pures] if equation == "uniquac" else []
+        sizes = tuple(value for compound in compounds for value in unifac_groups.size_and_area(compound))
+        form = Form(equation, self._options.terms or "ABC", self._options.symmetric, sizes)
+        best = self._sound_fit(form, self._following(form, self._pilot))
+        for term, span in _SPANS.items():
+            if self._options.terms or self._extent < span:
+                break
+            wider = Form(equation, best.form.terms + term, self._options.symmetric, sizes)
+            trial = self._fit(wider, wider.widened(best.form, best.fit.parameters))
+            if trial.fault or trial.fit.score > best.fit.score - _MARGIN:
+                break
+            best = trial
+        return best
+
+    def result(self, trial: _Trial) -> Fitted:
+        form, fit = trial.form, trial.fit
+        parameters, covariance = form.parameters(fit.parameters), form.covariance(fit.covariance)
+        span = (0.8 * self._T_middle, 1.25 * self._T_middle)
+        model = Model(form.equation, tuple(parameters.tolist()), as_rows(covariance), "predicted", span)
+        found = account.fitted(model, self.data, Observations(self.data).parts, self._errors, fit)
+        assert found.model is not None
+        methods = " and ".join(method.method for method in self.expected.methods)
+        if not self.has_gibbs_energy:
+            note = f"Predicted by {methods}{'; only its enthalpy is measured' * bool(self._kinds)}."
+            return replace(found, model=replace(found.model, basis="predicted", T_range=span, notes=(note,)))
+        notes = [f"Beyond the data it leans on {methods}." if methods else "Beyond the data nothing guides it."]
+        if not all(structure.is_single_molecule(pure.compound) for pure in self._pair.pures):
+            notes.append("A salt is taken as one species, which does not dissociate.")
+        return replace(found, model=replace(found.model, notes=tuple(notes)))
+
+    def predictions(self) -> tuple[Prediction, ...]:
+        found, state = [], (np.full(2, self._T_middle), np.array([0.0, 1.0]))
+        for name in unifac_groups.METHODS:
+            try:
+                method = Unifac(name, *(pure.compound for pure in self._pair.pures))
+                ends = (tuple(f(*state).diagonal().tolist()) for f in (method.ln_gamma, method.uncertainty))
+                found.append(Prediction(name, self._T_middle, *ends))  # type: ignore[arg-type]
+            except NotAvailable as error:
+                found.append(Prediction(name, self._T_middle, reason=str(error)))
+        return tuple(found)
+
+    def _bound(self, form: Form, free: Floats) -> Phases:
+        return self._phases.at(form.parameters(free), form.equation)
+
+    def _following(self, form: Form, profile: list[Floats]) -> Floats:
+        def residuals(free: Floats) -> Floats:
+            return np.hstack([_FOLLOWING * self.expected.distances(self._bound(form, free), profile), form.prior(free)])
+
+        found = [correlated.minimise(residuals, start, 1e-3) for start in form.starts(*self.expected.ends(profile))]
+        return min(found, key=lambda free: float(np.sum(correlated.tamed(residuals(free[None])) ** 2)))
+
+    def _sound_fit(self, form: Form, start: Floats) -> _Trial:
+        trial = self._fit(form, start)
+        for other in form.starts(*self.expected.ends(self._pilot))[:1] + form.starts(0.5, 0.5)[:1]:
+            if trial.fault:
+                trial = self._fit(form, other, is_near=False, stiffness=10.0)
+        if trial.fault:
+            raise NotAvailable(trial.fault)
+        return trial
+
+    def _fit(self, form: Form, start: Floats, *, is_near: bool = True, stiffness: float = 1.0) -> _Trial:
+        observed, errors = Observations(self.data), self._errors
+        tightness = 1.0 if self._kinds else _FOLLOWING
+
+        def residuals(free: Floats) -> correlated.Residuals:
+            phases = self._bound(form, free)
+            watched = stiffness and form.equation != "wilson"
+            return correlated.Residuals(
+                observed.deviations(phases, len(free)),
+                tightness * self.expected.distances(phases),
+                form.prior(free),
+                self._miscibility.penalties(phases, stiffness) if watched else np.zeros((len(free), 0)),
+            )
+
+        if self._kinds == {SLE}:
+            # Nothing can tell an error of the melting properties from γ, so the model takes it up, and
+            # gives the measured solubilities. The covariance still holds it.
+            errors = replace(errors, systematic=errors.systematic * [1, 0, 0, 0])
+        observed.settle(self._bound(form, start))
+        fit = correlated.fit(
+            residuals,
+            start,
+            errors,
+            lambda free: observed.settle(self._bound(form, free)),
+            doubts=self._errors.systematic,
+            is_near=is_near,
         )
+        if not self._kinds:
+            tightness = 1.0
+            rows = correlated.slopes(lambda free: np.hstack(residuals(free)[1:3]), fit.parameters)
+            fit = replace(fit, covariance=correlated.inverse(np.einsum("ik,jk->ij", rows, rows)))
+        if not np.isfinite(fit.covariance).all() or not np.isfinite(fit.score):
+            return _Trial(form, fit, "its fit does not converge")
+        return _Trial(form, fit, self._miscibility.fault(self._bound(form, fit.parameters)) if stiffness else "")
 
 
-def evaluate(snapshot: Snapshot, first: Pure, second: Pure) -> Model:
-    mixture = tables.build(table.ACTIVITY, [first, second])
-    data = [
-        part
-        for one in vapor_liquid_equilibria(snapshot, first, second)
-        for part in _within_reach(one, first, second)
-    ]
-    measured = [one.states[:, T] for one in data if not one.reason]
-    T_middle = float(np.median(np.concatenate(measured))) if measured else _usual_temperature(first, second)
-    shape, lack = _Shape(T_middle), ""
-    try:
-        guess = _following(
-            shape, shape.of(unifac.ln_gamma(first.compound, second.compound, shape.T, shape.x))
-        )
-    except NotAvailable as error:
-        guess, lack = _USUAL, str(error)
-    data = [one for one in data if one.reason] + list(
-        screening.screened([one for one in data if not one.reason], [first, second], mixture, guess)
-    )
-    used = [one for one in data if not one.reason]
-    if lack and not used:
-        raise NotAvailable(
-            f"no NRTL model for {first.compound.name} + {second.compound.name}: it has no usable"
-            f" vapor-liquid data, and {lack}. Try the model peng-robinson, or ask for ideal"
-        )
-    prior = shape.prior(
-        shape.of_nrtl(guess), np.append(_USUAL[:-1], guess[-1]), 0.05 if lack else 0.5 if used else 1.0
-    )
-    splits = has_two_liquids(snapshot, first, second)
-    if used and not splits:
-        prior = _keeping_one_liquid(prior, used)
-    doubt = max(
-        np.median(curves.relative_uncertainties(p.model("vaporPressure"), [T_middle]))
-        for p in (first, second)
-    )
-    model = vle.fit_equilibria(
-        "nrtl", mixture, data, prior, guess, float(np.hypot(_PRESSURE_FLOOR, min(doubt, 0.05)))
-    )
-    notes = (
-        []
-        if lack
-        else [f"{'Beyond the data it leans on' if used else 'Predicted by'} modified UNIFAC (Dortmund)."]
-    )
-    if splits:
-        notes.append("The archive shows two liquids for this pair; those data are not in the fit.")
-    if not used:
-        # UNIFAC was fitted from about 280 to 420 K, and NRTL follows it near the middle temperature.
-        model = replace(model, parameters=tuple(guess.tolist()), T_range=(0.8 * T_middle, 1.25 * T_middle))
-    return replace(model, notes=tuple(notes))
-
-
-def _usual_temperature(first: Pure, second: Pure) -> float:
+def _usual_temperature(pair: PairData) -> float:
     """Between room temperature and where the mixture boils."""
-    boiling = [
-        pure.models["normalBoilingPoint"].value
-        for pure in (first, second)
-        if "normalBoilingPoint" in pure.models
-    ]
-    return float(np.clip(np.mean([300.0, *boiling]), 290, 380))
-
-
-def _within_reach(data: Equilibria, first: Pure, second: Pure) -> list[Equilibria]:
-    Tc = min(pure.model("criticalTemperature").value for pure in (first, second))
-    too_far = (data.states[:, T] > 0.98 * Tc) | (data.states[:, P] > 2.5e6)
-    return screening.leaving_out(data, too_far, "too near a critical point for an activity model")
-
-
-def _following(shape: _Shape, predicted: Floats) -> Floats:
-    """The parameters with which NRTL mimics UNIFAC, and splits only if that does."""
-    residuals = shape.prior(predicted, _USUAL, 30.0)
-    ln_gamma = predicted[0].reshape(-1, 2)
-    if np.all(np.diff(np.log(_X[1:]) + ln_gamma[1:, 0]) > 0) and np.all(
-        np.diff(np.log(1 - _X[:-1]) + ln_gamma[:-1, 1]) < 0
-    ):
-        residuals = _penalising_splits(residuals, np.full(49, shape.T[len(_X)]), np.linspace(0.02, 0.98, 49))
-    starts = [
-        np.array([ln_gamma[-1, 1] * share, ln_gamma[0, 0] * share, 0, 0, 0, 0, alpha])
-        for share, alpha in ((0.5, 0.2), (0.7, 0.45))
-    ]
-    return min(
-        (robust.minimise(residuals, start) for start in starts),
-        key=lambda a: float(np.sum(residuals(a) ** 2)),
-    )
-
-
-def _keeping_one_liquid(prior: robust.Residuals, data: list[Equilibria]) -> robust.Residuals:
-    """Liquids that were measured as one phase, and those close between them, must not split."""
-    states = np.concatenate([one.states for one in data])
-    x = np.linspace(0.02, 0.98, 49)
-    is_near = np.abs(states[:, X] - x[:, None]) < 0.08
-    covered = is_near.any(axis=1)
-    coldest = np.where(is_near, states[:, T], np.inf).min(axis=1)[covered]
-    hottest = np.where(is_near, states[:, T], 0).max(axis=1)[covered]
-    return _penalising_splits(prior, np.concatenate([coldest, hottest]), np.tile(x[covered], 2))
-
-
-def _penalising_splits(residuals: robust.Residuals, T: Floats, x: Floats) -> robust.Residuals:
-    def with_penalty(parameters: Floats) -> Floats:
-        lower, upper = (nrtl.binary_ln_gamma(parameters, T, x + step)[:, 0] for step in (-1e-3, 1e-3))
-        # d ln a₁/d ln x₁ is positive in a stable liquid.
-        stability = np.nan_to_num(1 + x * (upper - lower) / 2e-3, nan=-1e3)
-        return np.concatenate([residuals(parameters), np.minimum(stability - 0.01, 0) / 0.003])
-
-    return with_penalty
+    boiling = [model.value for pure in pair.pures if (model := pure.models.get("normalBoilingPoint"))]
+    return float(min(np.clip(np.mean([300.0, 300.0, *boiling]), 290, 360), 0.85 * screening.critical_temperature(pair)))

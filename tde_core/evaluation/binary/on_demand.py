@@ -1,24 +1,95 @@
-"""A pair's model, from the cache where it is there. Only a miss loads the slow libraries."""
+"""A pair's models, from the cache where they are there. Only a miss loads the slow libraries."""
 
 import logging
+from collections.abc import Sequence
+from dataclasses import replace
 
+import numpy as np
+
+from tde_core.errors import NotAvailable
+from tde_core.evaluation import tables
+from tde_core.evaluation.binary.options import Options
+from tde_core.evaluation.binary.phases import CUBIC
+from tde_core.evaluation.binary.results import Fitted, Properties, fitted_from_data, properties_from_data
 from tde_core.evaluation.evaluator import Evaluator
 from tde_core.evaluation.results import Pure, model_from_data
+from tde_core.models import table
+from tde_core.models.hayden_oconnell import ACID
 from tde_core.models.model import Model
 
 log = logging.getLogger(__name__)
 
+BEST = "best"
+DIMERISING = "hayden-oconnell"
+_USUAL = Options()
 
-def pair_model(evaluator: Evaluator, equation: str, first: Pure, second: Pure) -> Model:
-    """`equation` is nrtl or peng-robinson. The pair must be in the order of its keys."""
-    keys = (first.compound.key, second.compound.key)
-    assert keys[0] < keys[1]
 
-    def make() -> Model:
+def pair_fit(evaluator: Evaluator, equation: str, first: Pure, second: Pure, options: Options = _USUAL) -> Fitted:
+    """`equation` is peng-robinson, an activity model, or BEST of those. The pair is in the order of its keys."""
+    options = Options(terms=options.terms) if equation == CUBIC else options
+
+    def make() -> Fitted:
         log.info("Evaluating %s + %s", first.compound.name, second.compound.name)
-        from tde_core.evaluation.binary import activity, cubic
+        from tde_core.evaluation.binary import activity, cubic, pair_data
 
-        evaluations = {"nrtl": activity.evaluate, "peng-robinson": cubic.evaluate}
-        return evaluations[equation](evaluator.snapshot, first, second)
+        # An optimiser's wild steps overflow; what is not finite in the end is refused there.
+        with np.errstate(all="ignore"):
+            pair = pair_data.PairData(evaluator.snapshot, equipped(evaluator, [first, second], options.gas))
+            if equation == CUBIC:
+                return cubic.evaluate(pair, options)
+            return activity.evaluate(pair, table.LIQUID_MODELS if equation == BEST else [equation], options)
 
-    return evaluator.cache.get((evaluator.snapshot.version.digest, equation, *keys), make, model_from_data)
+    return evaluator.cache.get(_key(evaluator, first, second, equation, repr(options)), make, fitted_from_data)
+
+
+def pair_model(evaluator: Evaluator, equation: str, first: Pure, second: Pure, options: Options = _USUAL) -> Model:
+    found = pair_fit(evaluator, equation, first, second, options)
+    if found.model is None:
+        raise NotAvailable(f"{found.missing}. Try the model peng-robinson, or ask for ideal")
+    return found.model
+
+
+def pair_properties(evaluator: Evaluator, first: Pure, second: Pure) -> dict[str, Fitted]:
+    """By the names of `pure_values.UNITS`; a property that nobody measured is absent."""
+
+    def make() -> Properties:
+        from tde_core.evaluation.binary import pair_data, properties
+
+        with np.errstate(all="ignore"):
+            return properties.evaluate(pair_data.PairData(evaluator.snapshot, [first, second]))
+
+    return evaluator.cache.get(_key(evaluator, first, second, "properties"), make, properties_from_data).fits
+
+
+def usual_gas(evaluator: Evaluator, pures: Sequence[Pure]) -> str:
+    """Virial, unless a carboxylic acid pairs up in the vapor."""
+    volatile = [pure for pure in pures if tables.can_build(table.ACTIVITY, pure)]
+    has_acid = any(_molecular(evaluator, pure, "bondingClass").value == ACID for pure in volatile)
+    return DIMERISING if has_acid else "virial"
+
+
+def equipped(evaluator: Evaluator, pures: Sequence[Pure], gas: str) -> tuple[Pure, ...]:
+    """The compounds, with the further constants that the gas model needs."""
+    names = ("bondingClass", "dipoleMoment", "radiusOfGyration")
+    return tuple(
+        replace(pure, models=pure.models | {name: _molecular(evaluator, pure, name) for name in names})
+        if gas == DIMERISING and tables.can_build(table.ACTIVITY, pure)
+        else pure
+        for pure in pures
+    )
+
+
+def _molecular(evaluator: Evaluator, pure: Pure, name: str) -> Model:
+    def make() -> Model:
+        from tde_core.evaluation.binary import molecules
+
+        return molecules.CONSTANTS[name](pure)
+
+    return evaluator.cache.get((evaluator.snapshot.version.digest, name, pure.compound.key), make, model_from_data)
+
+
+def _key(evaluator: Evaluator, first: Pure, second: Pure, *what: str) -> tuple[str, ...]:
+    """With the names, which the reasons for rejection quote."""
+    compounds = first.compound, second.compound
+    assert compounds[0].key < compounds[1].key
+    return evaluator.snapshot.version.digest, *what, *(part for c in compounds for part in (c.key, c.name))

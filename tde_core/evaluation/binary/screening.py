@@ -1,54 +1,63 @@
-"""Checks that leave data out before a fit, each with its reason."""
+"""Which of a pair's data a model of its phase equilibria can take."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Iterator
 
 import numpy as np
 
-from tde_core.constants import Bools, Floats
-from tde_core.evaluation.binary import vle
-from tde_core.evaluation.binary.data import Equilibria, P, T, X, Y
-from tde_core.evaluation.results import Pure
-from tde_core.models import curves
+from tde_core.compounds import structure
+from tde_core.evaluation.binary import consistency
+from tde_core.evaluation.binary.measurements import ENTHALPY, LLE, SLE, VLE, Measurements, P, T, X
+from tde_core.evaluation.binary.observations import KINDS
+from tde_core.evaluation.binary.pair_data import PairData
+from tde_core.evaluation.binary.phases import Phases, can_crystallise
 
-SWAPPED = "its mole fractions belong to the other component"
-WRONG_ENDS = "its end points miss the pure vapor pressures"
-
-
-def screened(
-    data: Sequence[Equilibria], pures: Sequence[Pure], table: Floats, guess: Floats
-) -> Iterator[Equilibria]:
-    """Without the pure end points, which say nothing of the mixture. `guess` is a first set of parameters."""
-    for one in data:
-        is_mixture = (one.states[:, X] > 0) & (one.states[:, X] < 1)
-        if is_mixture.any():
-            reason = _fault_at_ends(one.states[~is_mixture], pures) or _fault_inside(
-                one.states[is_mixture], table, guess
-            )
-            yield replace(one.where(is_mixture), reason=reason)
+_MAX_PRESSURES = {VLE: 2.5e6, LLE: 5.2e6}
 
 
-def leaving_out(data: Equilibria, unwanted: Bools, reason: str) -> list[Equilibria]:
-    parts = [data.where(~unwanted), replace(data.where(unwanted), reason=data.reason or reason)]
-    return [part for part in parts if len(part.states)]
+def for_activity_model(pair: PairData, phases: Phases) -> list[Measurements]:
+    found = []
+    for data in _with_pure_models(pair):
+        states = data.states
+        too_far = (states[:, T] > 0.98 * critical_temperature(pair)) | (
+            states[:, P] > _MAX_PRESSURES.get(data.kind, np.inf)
+        )
+        for part in data.without(too_far, "too near a critical point, or too compressed, for an activity model"):
+            if part.kind == VLE and not part.reason:
+                found += [consistency.tested(curve, phases) for curve in consistency.curves_of(part)]
+            else:
+                found.append(part)
+    return [one for one in found if one.kind != VLE or (one.states[:, X] % 1 != 0).any()]
 
 
-def _fault_at_ends(ends: Floats, pures: Sequence[Pure]) -> str:
-    if not len(ends) or any("vaporPressure" not in pure.models for pure in pures):
-        return ""
-    models = [pure.model("vaporPressure") for pure in pures]
-    misses = np.abs([np.log(curves.values(model, ends[:, T]) / ends[:, P]) for model in models])
-    allowed = np.array([0.05 + 2 * curves.relative_uncertainties(model, ends[:, T]) for model in models])
-    own, rows = (ends[:, X] == 0).astype(int), np.arange(len(ends))
-    is_wrong = misses[own, rows] > allowed[own, rows]
-    if is_wrong.all() and (misses[1 - own, rows] < 0.05).all():
-        return SWAPPED
-    return WRONG_ENDS if is_wrong.mean() >= 0.5 else ""
+def for_cubic(pair: PairData) -> list[Measurements]:
+    """Its one parameter cannot give both Gᴱ and Hᴱ, so enthalpies stay out."""
+    found = []
+    for data in _with_pure_models(pair):
+        mixed = data.where(data.states[:, X] % 1 != 0) if data.kind == VLE else data
+        if data.kind == ENTHALPY or not len(mixed):
+            continue
+        too_hot = (mixed.states[:, T] > 0.95 * critical_temperature(pair)) & (data.kind not in (VLE, LLE))
+        found += mixed.without(too_hot, "one of the pure liquids is at or beyond its critical point")
+    return found
 
 
-def _fault_inside(states: Floats, table: Floats, guess: Floats) -> str:
-    flipped = states.copy()
-    flipped[:, [X, Y]] = 1 - states[:, [X, Y]]
-    stated, other = (np.mean(np.abs(vle.settled(table, s, guess)[0])) for s in (states, flipped))
-    spans = np.ptp(states[:, X]) > 0.4
-    return SWAPPED if spans and other < 0.06 and stated > max(0.15, 5 * other) else ""
+def critical_temperature(pair: PairData) -> float:
+    """The lower of the two."""
+    known = [pure.models.get("criticalTemperature") for pure in pair.pures]
+    return min((model.value for model in known if model), default=np.inf)
+
+
+def _with_pure_models(pair: PairData) -> Iterator[Measurements]:
+    silent = [pure for pure in pair.pures if "vaporPressure" not in pure.models]
+    # A salt has no vapor, but a molecule's is only unknown.
+    unknown = [pure for pure in silent if len(silent) == 2 or structure.is_single_molecule(pure.compound)]
+    for data in pair.sets:
+        solid = pair.pures[data.component]
+        if data.kind == VLE and unknown:
+            yield data.rejected(f"no vapor pressure for {unknown[0].compound.name}")
+        elif data.kind == VLE and silent:
+            yield from data.without(np.isnan(data.states[:, X]), "a dew point, though one compound has no vapor")
+        elif data.kind == SLE and not can_crystallise(solid):
+            yield data.rejected(f"no melting point or enthalpy of fusion for {solid.compound.name}")
+        elif data.kind in KINDS:
+            yield data

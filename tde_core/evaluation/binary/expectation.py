@@ -1,0 +1,89 @@
+"""What is expected of a pair's liquid before its data are seen: UNIFAC's prediction, or only a usual shape."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from tde_core.constants import Floats
+from tde_core.errors import NotAvailable
+from tde_core.evaluation.binary.measurements import fractions
+from tde_core.evaluation.binary.phases import Phases
+from tde_core.evaluation.results import Pure
+from tde_core.prediction.unifac import Unifac
+from tde_core.prediction.unifac_groups import DORTMUND, NIST_KT, NIST_MODIFIED, ORIGINAL
+
+_X = np.array([0, 0.03, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 0.97, 1])
+_T_STEP = 0.11
+_BOTH = fractions(_X)
+# Each profile is scaled so that an error of 1 in ln γ∞ of a symmetric mixture has a length of 1.
+_OF_VALUES = 1 / np.sqrt(np.sum(_BOTH**4))
+_OF_ENERGIES = 1 / np.sqrt(np.sum(_BOTH.prod(axis=1)))
+
+# The mean of the methods in the first group that applies, and how much wider its errors are.
+_GROUPS = (((DORTMUND, NIST_MODIFIED), 1.0), ((NIST_KT, ORIGINAL), 1.6))
+# Standard errors in ln γ∞, and in its slope and curvature against T₀/T: a constant, and a share of its size.
+_CONSTANT, _SHARE = np.array([0.10, 0.25, 1.5]), np.array([0.10, 0.18, 0.3])
+_UNGUIDED = np.array([3.0, 3.0, 6.0])
+_ASYMMETRY = 0.8
+
+
+class Expectation:
+    """A profile is ln γ across compositions, and the slope and curvature of Gᴱ/RT against T₀/T."""
+
+    def __init__(self, pures: Sequence[Pure], T_middle: float) -> None:
+        self._T = np.repeat(T_middle / (1 + _T_STEP * np.array([-1, 0, 1])), len(_X))
+        self._x = np.tile(_X, 3)
+        self.methods: list[Unifac] = []
+        self.lack, widening = "", 1.0
+        for names, widening in _GROUPS:  # noqa: B007 - the last one is wanted
+            for name in names:
+                try:
+                    self.methods.append(Unifac(name, pures[0].compound, pures[1].compound))
+                except NotAvailable as error:
+                    self.lack = self.lack or str(error)
+            if self.methods:
+                break
+        self.profile, self.spreads = self._profile(np.zeros((1, len(self._T), 2))), _UNGUIDED
+        if self.methods:
+            each = self._profile(np.array([method.ln_gamma(self._T, self._x) for method in self.methods]))
+            self.profile = [part.mean(axis=0, keepdims=True) for part in each]
+            sizes = np.array([np.sqrt(np.sum(part**2)) for part in self.profile])
+            discord = np.array([np.sqrt(np.sum(np.ptp(part, axis=0) ** 2)) for part in each])
+            widening *= 1.0 if len(self.methods) > 1 else 1.4
+            self.spreads = np.hypot(widening * (_CONSTANT + _SHARE * sizes), 0.6 * discord)
+
+    def ln_gamma(self, T: Floats, x1: Floats) -> Floats:
+        return np.asarray(np.mean([method.ln_gamma(T, x1) for method in self.methods], axis=0))
+
+    def profile_of(self, phases: Phases) -> list[Floats]:
+        return self._profile(phases.ln_gamma(self._T, self._x))
+
+    def distances(self, phases: Phases, profile: list[Floats] | None = None) -> Floats:
+        """Trials × entries, in standard deviations, from the expected profile or from another."""
+        found = self.profile_of(phases)
+        if profile is None and not self.methods:
+            # Nothing is predicted: expect a roughly symmetric, roughly regular solution.
+            values, slopes, curvatures = found
+            gibbs = self._energies(values.reshape(len(values), -1, 2) / _OF_VALUES)
+            lopsided = (values - values[:, ::-1]) / (2 * _ASYMMETRY)
+            parts = (values, slopes - 0.6 * gibbs, curvatures)
+            return np.hstack([lopsided, *(part / s for part, s in zip(parts, self.spreads, strict=True))])
+        wanted = profile or self.profile
+        return np.hstack([(a - b) / s for a, b, s in zip(found, wanted, self.spreads, strict=True)])
+
+    @staticmethod
+    def ends(profile: list[Floats]) -> tuple[float, float]:
+        """ln γ₁∞ and ln γ₂∞."""
+        return float(profile[0][0, 0] / _OF_VALUES), float(profile[0][0, -1] / _OF_VALUES)
+
+    def _profile(self, ln_gamma: Floats) -> list[Floats]:
+        layers = ln_gamma.reshape(len(ln_gamma), 3, len(_X), 2)
+        energies = self._energies(layers)
+        warm, middle, cold = energies[:, 0], energies[:, 1], energies[:, 2]
+        values = layers[:, 1].reshape(len(layers), -1) * _OF_VALUES
+        return [values, (cold - warm) / (2 * _T_STEP), (cold - 2 * middle + warm) / _T_STEP**2]
+
+    @staticmethod
+    def _energies(ln_gamma: Floats) -> Floats:
+        gibbs = (ln_gamma * _BOTH).sum(axis=-1)[..., 1:-1]
+        return np.asarray(gibbs * _OF_ENERGIES / np.sqrt(_BOTH[1:-1].prod(axis=1)))
