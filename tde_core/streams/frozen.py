@@ -105,7 +105,9 @@ def read(path: Path) -> tuple[Package, Origin, str]:
 
 def _package(content: dict[str, Any]) -> Package:
     pures = tuple(map(pure_from_data, content["compounds"]))
-    pairs = {(pair.pop("first"), pair.pop("second")): model_from_data(pair) for pair in content["pairs"]}
+    pairs = {
+        (int(pair.pop("first")), int(pair.pop("second"))): model_from_data(pair) for pair in content["pairs"]
+    }
     if sorted(tuple(sorted(places)) for places in pairs) != list(combinations(range(len(pures)), 2)):
         raise ValueError("it does not hold each pair once")
     package = Package(content["model"], pures, pairs, content["why"])

@@ -58,7 +58,7 @@ def diff(common: options.Common, old: str, new: str, compounds: tuple[str, ...],
         response = transport.call(request, evaluation_pb2.CompareVersionsResponse)
     stamps = [f"{stamp.version} ({stamp.digest[:12]})" for stamp in (response.old_stamp, response.stamp)]
     lines = [line for system in response.systems for line in _system_lines(system)]
-    legend = "Each property is shown where it moved most; U is its old uncertainty."
+    legend = "Each property is shown where it moved most; U is its old uncertainty, x1 the first compound."
     show(common.as_json, response, [f"From {stamps[0]} to {stamps[1]}", *lines, "", f"{LEGEND} {legend}"])
 
 
