@@ -6,11 +6,11 @@ from pathlib import Path
 from tde_client.errors import InvalidInput
 
 
-def write_whole(path: Path, text: str) -> None:
+def write_whole(path: Path, content: str | bytes) -> None:
     partial = path.parent / f".{uuid.uuid4().hex}.partial"
     try:
         try:
-            partial.write_bytes(text.encode())
+            partial.write_bytes(content.encode() if isinstance(content, str) else content)
             partial.replace(path)
         finally:
             if partial.exists():

@@ -3,7 +3,7 @@
 import numpy as np
 
 from tde_core.equilibrium import flashes
-from tde_core.models import correlations, curves, mixture, nrtl, table
+from tde_core.models import correlations, curves, liquid, mixture, table
 
 
 def load_kernels() -> None:
@@ -11,6 +11,6 @@ def load_kernels() -> None:
     models, none, no_amounts = table.empty_table(table.CUBIC, 1), np.zeros(0), np.zeros((0, 1))
     curves.ln_values(np.zeros(correlations.CURVE_WIDTH), none)
     flashes.flash(models, no_amounts, {"T": none, "p": none})
-    nrtl.binary_ln_gamma(np.zeros(len(nrtl.PARAMETER_NAMES)), none, none)
+    liquid.binary_ln_gammas(liquid.binary_tables("nrtl", np.zeros((1, 1))), none, np.zeros((0, 2)))
     mixture.ln_phis(models, none, none, no_amounts, table.LIQUID)
     mixture.caloric_properties(models, none, none, no_amounts, table.LIQUID)

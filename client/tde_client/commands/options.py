@@ -73,7 +73,12 @@ def numbers(flag: str, name: str, meaning: str) -> Callable[[Command], Command]:
 
 temperatures = numbers("--T", "T", "Temperature in K.")
 pressures = numbers("--p", "p", "Pressure in Pa.")
-model = click.option("--model", default="auto", show_default=True, help="auto, nrtl, peng-robinson or ideal.")
+model = click.option(
+    "--model",
+    default="auto",
+    show_default=True,
+    help="auto, nrtl, uniquac, wilson, van-laar, margules, peng-robinson or ideal.",
+)
 receipt = click.option(
     "--receipt", type=click.Path(path_type=Path), help="Save the request, stamp and result, for `tde replay`."
 )
