@@ -17,6 +17,9 @@ _FREEDOM = 4.0
 # However many points a set or a paper has, they count as at most so many independent ones.
 _SET_VOTES, _PAPER_VOTES = 12.0, 30.0
 _FAR_POINT, _FAR_SET = 4.5, 9.0
+_NEAR = 20.0  # K
+# With more papers of one kind, the error of the equation matters more than theirs.
+_PAPERS = 4.0
 _HUGE = 1e4
 
 
@@ -35,7 +38,7 @@ class Residuals(NamedTuple):
 @dataclass(frozen=True)
 class SetErrors:
     """Standard errors for each point, set after set; `systematic` is points × patterns. Then, for each set,
-    its size, its weight, its paper, and its kind: a set is compared only with those of its kind.
+    its size, weight, paper, kind and range of temperature: it is compared only with those like it.
     """
 
     random: Floats
@@ -44,6 +47,7 @@ class SetErrors:
     quality: Floats
     paper: Ints
     kind: Ints
+    T_range: Floats
 
 
 @dataclass(frozen=True)
@@ -71,12 +75,16 @@ class Weighting:
         self._votes = votes * np.minimum(1, _PAPER_VOTES / (self._siblings * votes).sum(axis=1))
         self._shared = np.sqrt(self._siblings.sum(axis=1))[self._set, None]
         self.kept = np.ones(len(self._set), bool)
-        self.weights, self.score = errors.quality, 0.0
+        papers = (self._same_kind / self._siblings.sum(axis=1)).sum(axis=1)
+        self._quality = errors.quality * np.minimum(1, np.sqrt(_PAPERS / papers))
+        self.weights, self.score = self._quality, 0.0
         self._points = np.ones(len(self._set))
         self.prepare(errors.systematic)
 
     def prepare(self, systematic: Floats) -> None:
-        self._scale = np.sqrt(self._points * (self._votes / self._errors.sizes)[self._set]) / self._errors.random
+        self._scale = (
+            np.sqrt(self._points * (self._votes / self._errors.sizes)[self._set]) / self._errors.random
+        )
         patterns = systematic * self._shared * self._scale[:, None]
         sizes, axes = np.linalg.eigh(self._sums(patterns[:, :, None] * patterns[:, None, :]))
         root = np.sqrt(1 + np.maximum(sizes, 0))
@@ -96,8 +104,8 @@ class Weighting:
         self._points = 1 / np.maximum(1, excess / 6)
         self.prepare(self._errors.systematic)
         squares = self._sums(self._less(deviations[None], self._whitening)[0] ** 2)
-        self.score = float(np.sum(self._errors.quality * student(squares, self._votes)))
-        self.weights = self._errors.quality * trust(squares, self._votes)
+        self.score = float(np.sum(self._quality * student(squares, self._votes)))
+        self.weights = self._quality * trust(squares, self._votes)
         if may_reject:
             is_far = self._far_sets(squares / self._votes)
             self.kept = (excess < _FAR_POINT**2) & ~is_far[self._set]
@@ -106,9 +114,10 @@ class Weighting:
             self.prepare(self._errors.systematic)
 
     def _far_sets(self, misfits: Floats) -> Bools:
-        is_far = np.zeros(len(misfits), bool)
+        is_far, (low, high) = np.zeros(len(misfits), bool), self._errors.T_range.T
         for at in np.flatnonzero(misfits > _FAR_SET):
-            others = self._same_kind[at] & ~self._siblings[at]
+            others = self._same_kind[at] & ~self._siblings[at] & (self._votes > 0.4 * self._votes[at])
+            others &= (low < high[at] + _NEAR) & (high > low[at] - _NEAR)
             if len(set(self._errors.paper[others])) > 1:
                 is_far[at] = misfits[at] > _FAR_SET * np.median(misfits[others])
         return is_far
@@ -175,7 +184,9 @@ def fit(
 
 def tamed(values: Floats) -> Floats:
     """A wild step of the optimiser must look bad, not undefined."""
-    return values if np.isfinite(values).all() else np.nan_to_num(values, nan=_HUGE, posinf=_HUGE, neginf=-_HUGE)
+    return (
+        values if np.isfinite(values).all() else np.nan_to_num(values, nan=_HUGE, posinf=_HUGE, neginf=-_HUGE)
+    )
 
 
 def slopes(residuals: Callable[[Floats], Floats], parameters: Floats) -> Floats:

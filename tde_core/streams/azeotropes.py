@@ -1,5 +1,6 @@
-"""A binary's homogeneous azeotropes at one pressure."""
+"""A binary's homogeneous azeotropes at one pressure or one temperature."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,8 +8,6 @@ import numpy as np
 from tde_core.constants import Floats
 from tde_core.streams.flashing import Flashes, flash
 from tde_core.streams.package import Package
-
-_SCAN = np.concatenate([[1e-4, 1e-3], np.linspace(0.005, 0.995, 199), [0.999, 0.9999]])
 
 
 @dataclass(frozen=True)
@@ -19,28 +18,31 @@ class Azeotrope:
     p: float
     x: float
     T_uncertainty: float
+    p_uncertainty: float
     x_uncertainty: float
     extrapolated: bool
 
 
-def azeotropes(package: Package, p: float) -> list[Azeotrope]:
+def azeotropes(package: Package, given: Mapping[str, float], x: Floats, y: Floats) -> list[Azeotrope]:
+    """Between the bubble points x and y, at the given T or p. y is NaN where no single liquid boils."""
+
     def bubble(x: Floats, with_uncertainty: bool = False) -> Flashes:
-        given = {"p": np.full(len(x), p), "vapor_fraction": np.zeros(len(x))}
-        return flash(package, np.column_stack([x, 1 - x]), given, with_uncertainty)
+        columns = {name: np.full(len(x), value) for name, value in {**given, "vapor_fraction": 0.0}.items()}
+        return flash(package, np.column_stack([x, 1 - x]), columns, with_uncertainty)
 
-    def enrichment(x: Floats) -> Floats:
-        return np.asarray(bubble(x).y[:, 0] - x)
-
-    scanned, found = enrichment(_SCAN), []
+    scanned, found = np.where((x > 0) & (x < 1), y - x, np.nan), []
     for at in np.flatnonzero(scanned[:-1] * scanned[1:] < 0):
-        low, high = _SCAN[at : at + 2]
+        low, high = x[at : at + 2]
         slope = (scanned[at + 1] - scanned[at]) / (high - low)
-        for _ in range(30):
-            x = np.array([(low + high) / 2])
-            low, high = (low, x[0]) if enrichment(x)[0] * slope > 0 else (x[0], high)
-        point = bubble(x, with_uncertainty=True)
+        for _ in range(7):
+            between = np.linspace(low, high, 12)
+            is_past = (bubble(between).y[:, 0] - between) * slope > 0
+            low, high = between[max(int(is_past.argmax()), 1) - 1 :][:2]
+        point = bubble(np.array([low]), with_uncertainty=True)
         assert point.uncertainty is not None
-        if point.ok[0]:
-            doubts = (float(point.uncertainty.T[0]), min(1.0, float(point.uncertainty.y[0, 0] / abs(slope))))
-            found.append(Azeotrope(float(point.T[0]), p, float(x[0]), *doubts, bool(point.extrapolated[0])))
+        if point.ok[0] and abs(point.y[0, 0] - low) < 1e-6:
+            U = point.uncertainty
+            doubts = float(U.T[0]), float(U.p[0]), min(1.0, float(U.y[0, 0] / abs(slope)))
+            state = float(point.T[0]), float(point.p[0]), float(low)
+            found.append(Azeotrope(*state, *doubts, bool(point.extrapolated[0])))
     return found

@@ -10,21 +10,23 @@ import numpy as np
 from tde_core.constants import Bools, Floats
 from tde_core.errors import InvalidInput, NotAvailable
 from tde_core.evaluation import tables
-from tde_core.evaluation.binary.on_demand import pair_model
+from tde_core.evaluation.binary.on_demand import BEST, DIMERISING, equipped, pair_model, usual_gas
+from tde_core.evaluation.binary.options import Options
 from tde_core.evaluation.evaluator import Evaluator
 from tde_core.evaluation.results import Pure
 from tde_core.models import curves, table
 from tde_core.models.model import Basis, Model, as_rows, weakest
 from tde_core.streams.properties import identifier, is_frozen
 
-FAMILIES = {"nrtl": table.ACTIVITY, "peng-robinson": table.CUBIC, "ideal": table.ACTIVITY}
+FAMILIES = dict.fromkeys([*table.LIQUID_MODELS, "ideal"], table.ACTIVITY) | {"peng-robinson": table.CUBIC}
+CRITERION = "it has the least score of the activity models"
 MAX_COMPOUNDS = 100
 
 # A stream with a compound whose critical temperature is below this is usually processed under pressure.
 _LIGHT_GAS = 410.0
 _MAX_VIRIAL_PRESSURE = 2.5e6
 # An ideal solution, as NRTL with the doubt of a moderately non-ideal one.
-_IDEAL = Model(
+IDEAL = Model(
     "nrtl",
     (0, 0, 0, 0, 0, 0, 0.3),
     as_rows(np.diag([0.35, 0.35, 0.35, 0.35, 0, 0, 0]) ** 2),
@@ -35,12 +37,16 @@ _IDEAL = Model(
 
 @dataclass(frozen=True)
 class Package:
-    """`pairs` is keyed by the places of each model's first and second compound. `why` explains `model`."""
+    """`pairs` is keyed by the places of each model's first and second compound. `why` explains `model`.
+
+    `gas` is the gas model over an activity model; if it is empty, `tables.build` chooses.
+    """
 
     model: str
     pures: tuple[Pure, ...]
     pairs: dict[tuple[int, int], Model]
     why: str = ""
+    gas: str = ""
 
     @property
     def family(self) -> int:
@@ -49,7 +55,9 @@ class Package:
     @cached_property
     def table(self) -> Floats:
         """Shared between threads: copy it before a kernel reads it."""
-        mixture = tables.build(self.family, self.pures)
+        mixture = tables.build(
+            self.family, self.pures, "nrtl" if self.model == "ideal" else self.model, self.gas
+        )
         for (i, j), model in self.pairs.items():
             tables.set_pair(mixture, i, j, model.parameters)
         mixture.flags.writeable = False
@@ -63,7 +71,7 @@ class Package:
             return self
         new = {old: place for place, old in enumerate(places)}
         pairs = {(new[i], new[j]): model for (i, j), model in self.pairs.items() if i in new and j in new}
-        return Package(self.model, tuple(self.pures[i] for i in places), pairs, self.why)
+        return Package(self.model, tuple(self.pures[i] for i in places), pairs, self.why, self.gas)
 
     def basis(self, *, is_caloric: bool = False) -> Basis:
         """The weakest among the models that decide a phase equilibrium, or also an enthalpy."""
@@ -74,11 +82,11 @@ class Package:
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        found = []
+        found, has_dimers = [], self.table[0, table.GAS_MODEL] == table.GAS_MODELS.index(DIMERISING)
         for pure in self.pures:
             if "idealGasHeatCapacity" not in pure.models:
                 found.append(f"{pure.compound.name}: no ideal-gas heat capacity, so no enthalpy or entropy.")
-            if polar := pure.models.get("virialPolarTerm"):
+            if (polar := pure.models.get("virialPolarTerm")) and not has_dimers:
                 found += [f"{pure.compound.name}: {note}" for note in polar.notes]
         return tuple(found)
 
@@ -101,7 +109,22 @@ class Package:
 
 
 def assemble(evaluator: Evaluator, identifiers: Sequence[str], model: str) -> Package:
-    model = identifier(model or "auto", ["auto", *FAMILIES], "model")
+    pures, places = distinct(evaluator, identifiers)
+    model, why = choice(pures, model)
+    for pure in pures:
+        _require_models(pure, FAMILIES.get(model, table.ACTIVITY))
+    options = Options(gas=usual_gas(evaluator, pures)) if model != "peng-robinson" else Options()
+    pairs = {
+        (i, j): IDEAL if model == "ideal" else pair_model(evaluator, model, pures[i], pures[j], options)
+        for i, j in combinations(places, 2)
+    }
+    if model == BEST:
+        (model,) = (only.equation for only in pairs.values())
+    return Package(model, equipped(evaluator, pures, options.gas), pairs, why)
+
+
+def distinct(evaluator: Evaluator, identifiers: Sequence[str]) -> tuple[tuple[Pure, ...], list[int]]:
+    """The compounds, and their places in the order of their keys."""
     if not 0 < len(identifiers) <= MAX_COMPOUNDS:
         raise InvalidInput(f"compounds: a package takes 1 to {MAX_COMPOUNDS}, not {len(identifiers)}")
     pures = tuple(map(evaluator.pure, identifiers))
@@ -111,22 +134,19 @@ def assemble(evaluator: Evaluator, identifiers: Sequence[str], model: str) -> Pa
             raise InvalidInput(
                 f"compounds: {identifiers[i]!r} and {identifiers[j]!r} are both {pures[i].compound.name}"
             )
-    model, why = _choice(pures) if model == "auto" else (model, "as asked")
-    for pure in pures:
-        _require_models(pure, FAMILIES[model])
-    pairs = {
-        (i, j): _IDEAL if model == "ideal" else pair_model(evaluator, model, pures[i], pures[j])
-        for i, j in combinations(places, 2)
-    }
-    return Package(model, pures, pairs, why)
+    return pures, places
 
 
-def _choice(pures: Sequence[Pure]) -> tuple[str, str]:
+def choice(pures: Sequence[Pure], model: str) -> tuple[str, str]:
+    """The model, or BEST for a pair whose data will choose among the activity models; and why."""
+    model = identifier(model or "auto", ["auto", *FAMILIES], "model")
+    if model != "auto":
+        return model, "as asked"
     critical = {p.compound.name: m.value for p in pures if (m := p.models.get("criticalTemperature"))}
     light = [name for name, Tc in critical.items() if Tc < _LIGHT_GAS]
-    if light:
+    if light and all(tables.can_build(table.CUBIC, pure) for pure in pures):
         return "peng-robinson", f"{light[0]} is a light gas"
-    return "nrtl", "no compound is a light gas"
+    return (BEST, CRITERION) if len(pures) == 2 else ("nrtl", "no compound is a light gas")
 
 
 def _require_models(pure: Pure, family: int) -> None:

@@ -25,17 +25,43 @@ _sym_db = _symbol_database.Default()
 from tde_api.v1 import common_pb2 as tde__api_dot_v1_dot_common__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\"tde_api/v1/binary_evaluation.proto\x12\ntde_api.v1\x1a\x17tde_api/v1/common.proto\"\x0f\n\rBinaryOptions\"\x9f\x01\n\tAzeotrope\x12\x13\n\x0btemperature\x18\x01 \x01(\x01\x12\x1f\n\x17temperature_uncertainty\x18\x02 \x01(\x01\x12\x10\n\x08pressure\x18\x03 \x01(\x01\x12\x13\n\x0b\x63omposition\x18\x04 \x03(\x01\x12\x1f\n\x17\x63omposition_uncertainty\x18\x05 \x01(\x01\x12\x14\n\x0c\x65xtrapolated\x18\x06 \x01(\x08\"\x99\x01\n\x10\x42inaryEvaluation\x12 \n\x05model\x18\x01 \x01(\x0b\x32\x11.tde_api.v1.Model\x12\r\n\x05order\x18\x02 \x03(\r\x12\x17\n\x0fparameter_names\x18\x03 \x03(\t\x12)\n\nazeotropes\x18\x04 \x03(\x0b\x32\x15.tde_api.v1.Azeotrope\x12\x10\n\x08warnings\x18\x05 \x03(\tb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\"tde_api/v1/binary_evaluation.proto\x12\ntde_api.v1\x1a\x17tde_api/v1/common.proto\"\xac\x01\n\rBinaryOptions\x12\x11\n\tgas_model\x18\x01 \x01(\t\x12\r\n\x05terms\x18\x02 \x01(\t\x12\x11\n\tsymmetric\x18\x03 \x01(\x08\x12\x13\n\x06isobar\x18\x04 \x01(\x01H\x00\x88\x01\x01\x12\x15\n\x08isotherm\x18\x05 \x01(\x01H\x01\x88\x01\x01\x12\x15\n\x08isopleth\x18\x06 \x01(\x01H\x02\x88\x01\x01\x42\t\n\x07_isobarB\x0b\n\t_isothermB\x0b\n\t_isopleth\"\x9f\x01\n\tAzeotrope\x12\x13\n\x0btemperature\x18\x01 \x01(\x01\x12\x1f\n\x17temperature_uncertainty\x18\x02 \x01(\x01\x12\x10\n\x08pressure\x18\x03 \x01(\x01\x12\x13\n\x0b\x63omposition\x18\x04 \x03(\x01\x12\x1f\n\x17\x63omposition_uncertainty\x18\x05 \x01(\x01\x12\x14\n\x0c\x65xtrapolated\x18\x06 \x01(\x08\"\xc0\x02\n\rDataSetReport\x12\r\n\x05label\x18\x01 \x01(\t\x12\x0b\n\x03\x64oi\x18\x02 \x01(\t\x12\x10\n\x08quantity\x18\x03 \x01(\t\x12\x19\n\x11temperature_range\x18\x04 \x03(\x01\x12\x0c\n\x04used\x18\x05 \x01(\r\x12\x10\n\x08rejected\x18\x06 \x01(\r\x12\x0e\n\x06reason\x18\x07 \x01(\t\x12\x16\n\tdeviation\x18\x08 \x01(\x01H\x00\x88\x01\x01\x12\x0c\n\x04unit\x18\t \x01(\t\x12\x0f\n\x07quality\x18\n \x01(\x01\x12\x33\n\x05tests\x18\x0b \x03(\x0b\x32$.tde_api.v1.DataSetReport.TestsEntry\x12\x0e\n\x06weight\x18\x0c \x01(\x01\x1a,\n\nTestsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x42\x0c\n\n_deviation\"K\n\tCandidate\x12\x10\n\x08\x65quation\x18\x01 \x01(\t\x12\x12\n\x05score\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x0e\n\x06reason\x18\x03 \x01(\tB\x08\n\x06_score\"}\n\x10UnifacPrediction\x12\x0e\n\x06method\x18\x01 \x01(\t\x12\x13\n\x0btemperature\x18\x02 \x01(\x01\x12\x1f\n\x17ln_activity_coefficient\x18\x03 \x03(\x01\x12\x13\n\x0buncertainty\x18\x04 \x03(\x01\x12\x0e\n\x06reason\x18\x05 \x01(\t\"\x86\x02\n\x0e\x45xcessProperty\x12\x10\n\x08property\x18\x01 \x01(\t\x12\x0c\n\x04unit\x18\x02 \x01(\t\x12 \n\x05model\x18\x03 \x01(\x0b\x32\x11.tde_api.v1.Model\x12\x17\n\x0fparameter_names\x18\x04 \x03(\t\x12,\n\tdata_sets\x18\x05 \x03(\x0b\x32\x19.tde_api.v1.DataSetReport\x12:\n\x08\x61\x64\x65quacy\x18\x06 \x03(\x0b\x32(.tde_api.v1.ExcessProperty.AdequacyEntry\x1a/\n\rAdequacyEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\"\xe4\x01\n\x0cSpecialPoint\x12\x0c\n\x04kind\x18\x01 \x01(\t\x12\x13\n\x0btemperature\x18\x02 \x01(\x01\x12\x1f\n\x17temperature_uncertainty\x18\x03 \x01(\x01\x12\x15\n\x08pressure\x18\x04 \x01(\x01H\x00\x88\x01\x01\x12\x1c\n\x14pressure_uncertainty\x18\x05 \x01(\x01\x12\x15\n\rmole_fraction\x18\x06 \x03(\x01\x12!\n\x19mole_fraction_uncertainty\x18\x07 \x03(\x01\x12\x14\n\x0c\x65xtrapolated\x18\x08 \x01(\x08\x42\x0b\n\t_pressure\"S\n\x05\x43urve\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x13\n\x0btemperature\x18\x02 \x03(\x01\x12\x10\n\x08pressure\x18\x03 \x03(\x01\x12\x15\n\rmole_fraction\x18\x04 \x03(\x01\"\xb3\x01\n\x07\x44iagram\x12\x0c\n\x04kind\x18\x01 \x01(\t\x12\x12\n\x05\x66ixed\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12!\n\x06\x63urves\x18\x03 \x03(\x0b\x32\x11.tde_api.v1.Curve\x12\'\n\x0cmeasurements\x18\x04 \x03(\x0b\x32\x11.tde_api.v1.Curve\x12\x30\n\x0especial_points\x18\x05 \x03(\x0b\x32\x18.tde_api.v1.SpecialPointB\x08\n\x06_fixed\"\x92\x04\n\x10\x42inaryEvaluation\x12 \n\x05model\x18\x01 \x01(\x0b\x32\x11.tde_api.v1.Model\x12\r\n\x05order\x18\x02 \x03(\r\x12\x17\n\x0fparameter_names\x18\x03 \x03(\t\x12)\n\nazeotropes\x18\x04 \x03(\x0b\x32\x15.tde_api.v1.Azeotrope\x12\x10\n\x08warnings\x18\x05 \x03(\t\x12\x11\n\tgas_model\x18\x06 \x01(\t\x12\x0b\n\x03why\x18\x07 \x01(\t\x12)\n\ncandidates\x18\x08 \x03(\x0b\x32\x15.tde_api.v1.Candidate\x12,\n\tdata_sets\x18\t \x03(\x0b\x32\x19.tde_api.v1.DataSetReport\x12<\n\x08\x61\x64\x65quacy\x18\n \x03(\x0b\x32*.tde_api.v1.BinaryEvaluation.AdequacyEntry\x12\x31\n\x0bpredictions\x18\x0b \x03(\x0b\x32\x1c.tde_api.v1.UnifacPrediction\x12\x35\n\x11\x65xcess_properties\x18\x0c \x03(\x0b\x32\x1a.tde_api.v1.ExcessProperty\x12%\n\x08\x64iagrams\x18\r \x03(\x0b\x32\x13.tde_api.v1.Diagram\x1a/\n\rAdequacyEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'tde_api.v1.binary_evaluation_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_BINARYOPTIONS']._serialized_start=75
-  _globals['_BINARYOPTIONS']._serialized_end=90
-  _globals['_AZEOTROPE']._serialized_start=93
-  _globals['_AZEOTROPE']._serialized_end=252
-  _globals['_BINARYEVALUATION']._serialized_start=255
-  _globals['_BINARYEVALUATION']._serialized_end=408
+  _globals['_DATASETREPORT_TESTSENTRY']._loaded_options = None
+  _globals['_DATASETREPORT_TESTSENTRY']._serialized_options = b'8\001'
+  _globals['_EXCESSPROPERTY_ADEQUACYENTRY']._loaded_options = None
+  _globals['_EXCESSPROPERTY_ADEQUACYENTRY']._serialized_options = b'8\001'
+  _globals['_BINARYEVALUATION_ADEQUACYENTRY']._loaded_options = None
+  _globals['_BINARYEVALUATION_ADEQUACYENTRY']._serialized_options = b'8\001'
+  _globals['_BINARYOPTIONS']._serialized_start=76
+  _globals['_BINARYOPTIONS']._serialized_end=248
+  _globals['_AZEOTROPE']._serialized_start=251
+  _globals['_AZEOTROPE']._serialized_end=410
+  _globals['_DATASETREPORT']._serialized_start=413
+  _globals['_DATASETREPORT']._serialized_end=733
+  _globals['_DATASETREPORT_TESTSENTRY']._serialized_start=675
+  _globals['_DATASETREPORT_TESTSENTRY']._serialized_end=719
+  _globals['_CANDIDATE']._serialized_start=735
+  _globals['_CANDIDATE']._serialized_end=810
+  _globals['_UNIFACPREDICTION']._serialized_start=812
+  _globals['_UNIFACPREDICTION']._serialized_end=937
+  _globals['_EXCESSPROPERTY']._serialized_start=940
+  _globals['_EXCESSPROPERTY']._serialized_end=1202
+  _globals['_EXCESSPROPERTY_ADEQUACYENTRY']._serialized_start=1155
+  _globals['_EXCESSPROPERTY_ADEQUACYENTRY']._serialized_end=1202
+  _globals['_SPECIALPOINT']._serialized_start=1205
+  _globals['_SPECIALPOINT']._serialized_end=1433
+  _globals['_CURVE']._serialized_start=1435
+  _globals['_CURVE']._serialized_end=1518
+  _globals['_DIAGRAM']._serialized_start=1521
+  _globals['_DIAGRAM']._serialized_end=1700
+  _globals['_BINARYEVALUATION']._serialized_start=1703
+  _globals['_BINARYEVALUATION']._serialized_end=2233
+  _globals['_BINARYEVALUATION_ADEQUACYENTRY']._serialized_start=1155
+  _globals['_BINARYEVALUATION_ADEQUACYENTRY']._serialized_end=1202
 # @@protoc_insertion_point(module_scope)

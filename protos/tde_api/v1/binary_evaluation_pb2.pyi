@@ -25,14 +25,51 @@ class BinaryOptions(_message.Message):
 
     DESCRIPTOR: _descriptor.Descriptor
 
+    GAS_MODEL_FIELD_NUMBER: _builtins.int
+    TERMS_FIELD_NUMBER: _builtins.int
+    SYMMETRIC_FIELD_NUMBER: _builtins.int
+    ISOBAR_FIELD_NUMBER: _builtins.int
+    ISOTHERM_FIELD_NUMBER: _builtins.int
+    ISOPLETH_FIELD_NUMBER: _builtins.int
+    gas_model: _builtins.str
+    """Over an activity model: ideal, virial, redlich-kwong, peng-robinson or hayden-oconnell. Empty or auto is
+    virial, or hayden-oconnell with a carboxylic acid.
+    """
+    terms: _builtins.str
+    """Some of the letters ABCDE, for the terms in temperature. Empty lets the data choose."""
+    symmetric: _builtins.bool
+    isobar: _builtins.float
+    """The pressure of the T-x-y diagram; by default 101325 Pa."""
+    isotherm: _builtins.float
+    """The temperature of the p-x-y diagram; by default one in the middle of the data."""
+    isopleth: _builtins.float
+    """The first compound's mole fraction in the p-T diagram; by default 0.5."""
     def __init__(
         self,
+        *,
+        gas_model: _builtins.str = ...,
+        terms: _builtins.str = ...,
+        symmetric: _builtins.bool = ...,
+        isobar: _builtins.float | None = ...,
+        isotherm: _builtins.float | None = ...,
+        isopleth: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_isobar", b"_isobar", "_isopleth", b"_isopleth", "_isotherm", b"_isotherm", "isobar", b"isobar", "isopleth", b"isopleth", "isotherm", b"isotherm"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_isobar", b"_isobar", "_isopleth", b"_isopleth", "_isotherm", b"_isotherm", "gas_model", b"gas_model", "isobar", b"isobar", "isopleth", b"isopleth", "isotherm", b"isotherm", "symmetric", b"symmetric", "terms", b"terms"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__isobar: _TypeAlias = _typing.Literal["isobar"]  # noqa: Y015
+    _WhichOneofArgType__isobar: _TypeAlias = _typing.Literal["_isobar", b"_isobar"]  # noqa: Y015
+    _WhichOneofReturnType__isopleth: _TypeAlias = _typing.Literal["isopleth"]  # noqa: Y015
+    _WhichOneofArgType__isopleth: _TypeAlias = _typing.Literal["_isopleth", b"_isopleth"]  # noqa: Y015
+    _WhichOneofReturnType__isotherm: _TypeAlias = _typing.Literal["isotherm"]  # noqa: Y015
+    _WhichOneofArgType__isotherm: _TypeAlias = _typing.Literal["_isotherm", b"_isotherm"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__isobar) -> _WhichOneofReturnType__isobar | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__isopleth) -> _WhichOneofReturnType__isopleth | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__isotherm) -> _WhichOneofReturnType__isotherm | None: ...
 
 Global___BinaryOptions: _TypeAlias = BinaryOptions  # noqa: Y015
 
@@ -74,16 +111,385 @@ class Azeotrope(_message.Message):
 Global___Azeotrope: _TypeAlias = Azeotrope  # noqa: Y015
 
 @_typing.final
+class DataSetReport(_message.Message):
+    """One quantity of one table in a paper, and its fate."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    @_typing.final
+    class TestsEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.float
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.float = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    LABEL_FIELD_NUMBER: _builtins.int
+    DOI_FIELD_NUMBER: _builtins.int
+    QUANTITY_FIELD_NUMBER: _builtins.int
+    TEMPERATURE_RANGE_FIELD_NUMBER: _builtins.int
+    USED_FIELD_NUMBER: _builtins.int
+    REJECTED_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    DEVIATION_FIELD_NUMBER: _builtins.int
+    UNIT_FIELD_NUMBER: _builtins.int
+    QUALITY_FIELD_NUMBER: _builtins.int
+    TESTS_FIELD_NUMBER: _builtins.int
+    WEIGHT_FIELD_NUMBER: _builtins.int
+    label: _builtins.str
+    doi: _builtins.str
+    quantity: _builtins.str
+    """What was compared with the model, such as pressure, vaporComposition or excessEnthalpy."""
+    used: _builtins.int
+    rejected: _builtins.int
+    reason: _builtins.str
+    deviation: _builtins.float
+    """Root mean square over all its points. The unit "ln" is a relative deviation."""
+    unit: _builtins.str
+    quality: _builtins.float
+    """From the consistency tests, up to 1."""
+    weight: _builtins.float
+    """What was left of the quality after the fit."""
+    @_builtins.property
+    def temperature_range(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    @_builtins.property
+    def tests(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
+        """The factor, from 0.1 to 1, of each test that could be run."""
+
+    def __init__(
+        self,
+        *,
+        label: _builtins.str = ...,
+        doi: _builtins.str = ...,
+        quantity: _builtins.str = ...,
+        temperature_range: _abc.Iterable[_builtins.float] | None = ...,
+        used: _builtins.int = ...,
+        rejected: _builtins.int = ...,
+        reason: _builtins.str = ...,
+        deviation: _builtins.float | None = ...,
+        unit: _builtins.str = ...,
+        quality: _builtins.float = ...,
+        tests: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
+        weight: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_deviation", b"_deviation", "deviation", b"deviation"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_deviation", b"_deviation", "deviation", b"deviation", "doi", b"doi", "label", b"label", "quality", b"quality", "quantity", b"quantity", "reason", b"reason", "rejected", b"rejected", "temperature_range", b"temperature_range", "tests", b"tests", "unit", b"unit", "used", b"used", "weight", b"weight"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__deviation: _TypeAlias = _typing.Literal["deviation"]  # noqa: Y015
+    _WhichOneofArgType__deviation: _TypeAlias = _typing.Literal["_deviation", b"_deviation"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__deviation) -> _WhichOneofReturnType__deviation | None: ...
+
+Global___DataSetReport: _TypeAlias = DataSetReport  # noqa: Y015
+
+@_typing.final
+class Candidate(_message.Message):
+    """An equation that was tried: its score (less is better), or why it cannot serve."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    EQUATION_FIELD_NUMBER: _builtins.int
+    SCORE_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    equation: _builtins.str
+    score: _builtins.float
+    reason: _builtins.str
+    def __init__(
+        self,
+        *,
+        equation: _builtins.str = ...,
+        score: _builtins.float | None = ...,
+        reason: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_score", b"_score", "score", b"score"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_score", b"_score", "equation", b"equation", "reason", b"reason", "score", b"score"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__score: _TypeAlias = _typing.Literal["score"]  # noqa: Y015
+    _WhichOneofArgType__score: _TypeAlias = _typing.Literal["_score", b"_score"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__score) -> _WhichOneofReturnType__score | None: ...
+
+Global___Candidate: _TypeAlias = Candidate  # noqa: Y015
+
+@_typing.final
+class UnifacPrediction(_message.Message):
+    """What one UNIFAC gives, or why it gives nothing."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    METHOD_FIELD_NUMBER: _builtins.int
+    TEMPERATURE_FIELD_NUMBER: _builtins.int
+    LN_ACTIVITY_COEFFICIENT_FIELD_NUMBER: _builtins.int
+    UNCERTAINTY_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    method: _builtins.str
+    temperature: _builtins.float
+    reason: _builtins.str
+    @_builtins.property
+    def ln_activity_coefficient(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """At infinite dilution, in the order of the request."""
+
+    @_builtins.property
+    def uncertainty(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    def __init__(
+        self,
+        *,
+        method: _builtins.str = ...,
+        temperature: _builtins.float = ...,
+        ln_activity_coefficient: _abc.Iterable[_builtins.float] | None = ...,
+        uncertainty: _abc.Iterable[_builtins.float] | None = ...,
+        reason: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["ln_activity_coefficient", b"ln_activity_coefficient", "method", b"method", "reason", b"reason", "temperature", b"temperature", "uncertainty", b"uncertainty"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___UnifacPrediction: _TypeAlias = UnifacPrediction  # noqa: Y015
+
+@_typing.final
+class ExcessProperty(_message.Message):
+    """A Redlich-Kister model. Its compounds 1 and 2 are those of BinaryEvaluation.order."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    @_typing.final
+    class AdequacyEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.float
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.float = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    PROPERTY_FIELD_NUMBER: _builtins.int
+    UNIT_FIELD_NUMBER: _builtins.int
+    MODEL_FIELD_NUMBER: _builtins.int
+    PARAMETER_NAMES_FIELD_NUMBER: _builtins.int
+    DATA_SETS_FIELD_NUMBER: _builtins.int
+    ADEQUACY_FIELD_NUMBER: _builtins.int
+    property: _builtins.str
+    unit: _builtins.str
+    """Of the excess; "ln" for that of a logarithm."""
+    @_builtins.property
+    def model(self) -> _common_pb2.Model:
+        """Absent if no data could be used."""
+
+    @_builtins.property
+    def parameter_names(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    @_builtins.property
+    def data_sets(self) -> _containers.RepeatedCompositeFieldContainer[Global___DataSetReport]: ...
+    @_builtins.property
+    def adequacy(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]: ...
+    def __init__(
+        self,
+        *,
+        property: _builtins.str = ...,
+        unit: _builtins.str = ...,
+        model: _common_pb2.Model | None = ...,
+        parameter_names: _abc.Iterable[_builtins.str] | None = ...,
+        data_sets: _abc.Iterable[Global___DataSetReport] | None = ...,
+        adequacy: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["model", b"model"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["adequacy", b"adequacy", "data_sets", b"data_sets", "model", b"model", "parameter_names", b"parameter_names", "property", b"property", "unit", b"unit"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ExcessProperty: _TypeAlias = ExcessProperty  # noqa: Y015
+
+@_typing.final
+class SpecialPoint(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    KIND_FIELD_NUMBER: _builtins.int
+    TEMPERATURE_FIELD_NUMBER: _builtins.int
+    TEMPERATURE_UNCERTAINTY_FIELD_NUMBER: _builtins.int
+    PRESSURE_FIELD_NUMBER: _builtins.int
+    PRESSURE_UNCERTAINTY_FIELD_NUMBER: _builtins.int
+    MOLE_FRACTION_FIELD_NUMBER: _builtins.int
+    MOLE_FRACTION_UNCERTAINTY_FIELD_NUMBER: _builtins.int
+    EXTRAPOLATED_FIELD_NUMBER: _builtins.int
+    kind: _builtins.str
+    """azeotrope, heteroazeotrope, threePhase, upperConsolute, lowerConsolute, eutectic or monotectic."""
+    temperature: _builtins.float
+    temperature_uncertainty: _builtins.float
+    pressure: _builtins.float
+    """Absent without a vapor."""
+    pressure_uncertainty: _builtins.float
+    extrapolated: _builtins.bool
+    @_builtins.property
+    def mole_fraction(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """The first compound's mole fraction in each liquid, the lean one first, and after two liquids in any vapor."""
+
+    @_builtins.property
+    def mole_fraction_uncertainty(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    def __init__(
+        self,
+        *,
+        kind: _builtins.str = ...,
+        temperature: _builtins.float = ...,
+        temperature_uncertainty: _builtins.float = ...,
+        pressure: _builtins.float | None = ...,
+        pressure_uncertainty: _builtins.float = ...,
+        mole_fraction: _abc.Iterable[_builtins.float] | None = ...,
+        mole_fraction_uncertainty: _abc.Iterable[_builtins.float] | None = ...,
+        extrapolated: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_pressure", b"_pressure", "pressure", b"pressure"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_pressure", b"_pressure", "extrapolated", b"extrapolated", "kind", b"kind", "mole_fraction", b"mole_fraction", "mole_fraction_uncertainty", b"mole_fraction_uncertainty", "pressure", b"pressure", "pressure_uncertainty", b"pressure_uncertainty", "temperature", b"temperature", "temperature_uncertainty", b"temperature_uncertainty"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__pressure: _TypeAlias = _typing.Literal["pressure"]  # noqa: Y015
+    _WhichOneofArgType__pressure: _TypeAlias = _typing.Literal["_pressure", b"_pressure"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__pressure) -> _WhichOneofReturnType__pressure | None: ...
+
+Global___SpecialPoint: _TypeAlias = SpecialPoint  # noqa: Y015
+
+@_typing.final
+class Curve(_message.Message):
+    """Columns of equal length, with NaN where the curve is broken or a variable does not matter."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    TEMPERATURE_FIELD_NUMBER: _builtins.int
+    PRESSURE_FIELD_NUMBER: _builtins.int
+    MOLE_FRACTION_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """bubble, dew, binodal, liquidus or threePhase."""
+    @_builtins.property
+    def temperature(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    @_builtins.property
+    def pressure(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    @_builtins.property
+    def mole_fraction(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Of the request's first compound."""
+
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        temperature: _abc.Iterable[_builtins.float] | None = ...,
+        pressure: _abc.Iterable[_builtins.float] | None = ...,
+        mole_fraction: _abc.Iterable[_builtins.float] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["mole_fraction", b"mole_fraction", "name", b"name", "pressure", b"pressure", "temperature", b"temperature"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Curve: _TypeAlias = Curve  # noqa: Y015
+
+@_typing.final
+class Diagram(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    KIND_FIELD_NUMBER: _builtins.int
+    FIXED_FIELD_NUMBER: _builtins.int
+    CURVES_FIELD_NUMBER: _builtins.int
+    MEASUREMENTS_FIELD_NUMBER: _builtins.int
+    SPECIAL_POINTS_FIELD_NUMBER: _builtins.int
+    kind: _builtins.str
+    """isobar, isotherm, isopleth, or condensed for the liquids and crystals."""
+    fixed: _builtins.float
+    """The pressure, temperature or mole fraction that is held."""
+    @_builtins.property
+    def curves(self) -> _containers.RepeatedCompositeFieldContainer[Global___Curve]: ...
+    @_builtins.property
+    def measurements(self) -> _containers.RepeatedCompositeFieldContainer[Global___Curve]: ...
+    @_builtins.property
+    def special_points(self) -> _containers.RepeatedCompositeFieldContainer[Global___SpecialPoint]: ...
+    def __init__(
+        self,
+        *,
+        kind: _builtins.str = ...,
+        fixed: _builtins.float | None = ...,
+        curves: _abc.Iterable[Global___Curve] | None = ...,
+        measurements: _abc.Iterable[Global___Curve] | None = ...,
+        special_points: _abc.Iterable[Global___SpecialPoint] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_fixed", b"_fixed", "fixed", b"fixed"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_fixed", b"_fixed", "curves", b"curves", "fixed", b"fixed", "kind", b"kind", "measurements", b"measurements", "special_points", b"special_points"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__fixed: _TypeAlias = _typing.Literal["fixed"]  # noqa: Y015
+    _WhichOneofArgType__fixed: _TypeAlias = _typing.Literal["_fixed", b"_fixed"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__fixed) -> _WhichOneofReturnType__fixed | None: ...
+
+Global___Diagram: _TypeAlias = Diagram  # noqa: Y015
+
+@_typing.final
 class BinaryEvaluation(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
+
+    @_typing.final
+    class AdequacyEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.float
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.float = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
 
     MODEL_FIELD_NUMBER: _builtins.int
     ORDER_FIELD_NUMBER: _builtins.int
     PARAMETER_NAMES_FIELD_NUMBER: _builtins.int
     AZEOTROPES_FIELD_NUMBER: _builtins.int
     WARNINGS_FIELD_NUMBER: _builtins.int
+    GAS_MODEL_FIELD_NUMBER: _builtins.int
+    WHY_FIELD_NUMBER: _builtins.int
+    CANDIDATES_FIELD_NUMBER: _builtins.int
+    DATA_SETS_FIELD_NUMBER: _builtins.int
+    ADEQUACY_FIELD_NUMBER: _builtins.int
+    PREDICTIONS_FIELD_NUMBER: _builtins.int
+    EXCESS_PROPERTIES_FIELD_NUMBER: _builtins.int
+    DIAGRAMS_FIELD_NUMBER: _builtins.int
+    gas_model: _builtins.str
+    """Empty for an equation of state."""
+    why: _builtins.str
+    """How the model was chosen."""
     @_builtins.property
-    def model(self) -> _common_pb2.Model: ...
+    def model(self) -> _common_pb2.Model:
+        """Of the phase equilibria. If it is absent, a warning says why."""
+
     @_builtins.property
     def order(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
         """The places in the request of the model's compounds 1 and 2."""
@@ -92,10 +498,24 @@ class BinaryEvaluation(_message.Message):
     def parameter_names(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
     @_builtins.property
     def azeotropes(self) -> _containers.RepeatedCompositeFieldContainer[Global___Azeotrope]:
-        """Homogeneous ones, at 101325 Pa."""
+        """Homogeneous ones, on the isobar."""
 
     @_builtins.property
     def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    @_builtins.property
+    def candidates(self) -> _containers.RepeatedCompositeFieldContainer[Global___Candidate]: ...
+    @_builtins.property
+    def data_sets(self) -> _containers.RepeatedCompositeFieldContainer[Global___DataSetReport]: ...
+    @_builtins.property
+    def adequacy(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
+        """For each quantity, the root mean square of deviation over uncertainty. Up to 1 is adequate."""
+
+    @_builtins.property
+    def predictions(self) -> _containers.RepeatedCompositeFieldContainer[Global___UnifacPrediction]: ...
+    @_builtins.property
+    def excess_properties(self) -> _containers.RepeatedCompositeFieldContainer[Global___ExcessProperty]: ...
+    @_builtins.property
+    def diagrams(self) -> _containers.RepeatedCompositeFieldContainer[Global___Diagram]: ...
     def __init__(
         self,
         *,
@@ -104,10 +524,18 @@ class BinaryEvaluation(_message.Message):
         parameter_names: _abc.Iterable[_builtins.str] | None = ...,
         azeotropes: _abc.Iterable[Global___Azeotrope] | None = ...,
         warnings: _abc.Iterable[_builtins.str] | None = ...,
+        gas_model: _builtins.str = ...,
+        why: _builtins.str = ...,
+        candidates: _abc.Iterable[Global___Candidate] | None = ...,
+        data_sets: _abc.Iterable[Global___DataSetReport] | None = ...,
+        adequacy: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
+        predictions: _abc.Iterable[Global___UnifacPrediction] | None = ...,
+        excess_properties: _abc.Iterable[Global___ExcessProperty] | None = ...,
+        diagrams: _abc.Iterable[Global___Diagram] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["model", b"model"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["azeotropes", b"azeotropes", "model", b"model", "order", b"order", "parameter_names", b"parameter_names", "warnings", b"warnings"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["adequacy", b"adequacy", "azeotropes", b"azeotropes", "candidates", b"candidates", "data_sets", b"data_sets", "diagrams", b"diagrams", "excess_properties", b"excess_properties", "gas_model", b"gas_model", "model", b"model", "order", b"order", "parameter_names", b"parameter_names", "predictions", b"predictions", "warnings", b"warnings", "why", b"why"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

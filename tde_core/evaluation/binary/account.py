@@ -27,13 +27,18 @@ def fitted(
     model: Model, data: Sequence[Measurements], parts: Sequence[Part], errors: SetErrors, fit: SetFit
 ) -> Fitted:
     """The model with its basis, range and sources. `parts` are the sets of the fit, in its order."""
-    reports, misfits, temperatures = [], defaultdict(list), []
+    reports, temperatures = [], []
+    misfits: dict[str, list[float]] = defaultdict(list)
     ratios = fit.deviations / (COVERAGE * np.hypot(errors.random, np.hypot.reduce(errors.systematic, axis=1)))
     ends = np.cumsum(errors.sizes)
     for (name, one), end, weight in zip(parts, ends, fit.weights, strict=True):
         rows = slice(end - len(one), end)
         kept = fit.kept[rows]
-        fate = {"used": int(kept.sum()), "rejected": int((~kept).sum()), "reason": "" if kept.all() else OUTLIER}
+        fate = {
+            "used": int(kept.sum()),
+            "rejected": int((~kept).sum()),
+            "reason": "" if kept.all() else OUTLIER,
+        }
         found = {"deviation": _rms(fit.deviations[rows]), "unit": _UNITS.get(name, RELATIVE)}
         reports.append(replace(_report(name, one), weight=float(weight), **fate, **found))  # type: ignore[arg-type]
         misfits[name] += ratios[rows][kept].tolist()
@@ -60,7 +65,9 @@ def _report(quantity: str, data: Measurements) -> SetReport:
         reason=data.reason,
         quality=data.quality,
         tests=data.tests,
-        points=tuple(tuple(v if v == v else None for v in row) for row in states.tolist()) if is_drawn else (),
+        points=tuple(tuple(v if v == v else None for v in row) for row in states.tolist())
+        if is_drawn
+        else (),
     )
 
 
@@ -72,10 +79,14 @@ def _sources(sets: Sequence[SetReport]) -> tuple[Source, ...]:
     sources = []
     for (label, doi), reports in papers.items():
         counted = [one for one in reports if one.quantity != VAPOR] or reports
-        relative = [one.deviation for one in counted if one.unit == RELATIVE for _ in range(one.used + one.rejected)]
+        relative = [
+            one.deviation for one in counted if one.unit == RELATIVE for _ in range(one.used + one.rejected)
+        ]
         used, rejected = sum(one.used for one in counted), sum(one.rejected for one in counted)
         reason = "; ".join(sorted({one.reason for one in counted} - {""}))
-        sources.append(Source(label, doi, used, rejected, _rms(np.array(relative)) if relative else None, reason))
+        sources.append(
+            Source(label, doi, used, rejected, _rms(np.array(relative)) if relative else None, reason)
+        )
     return tuple(sorted(sources, key=lambda source: (-source.used, source.label)))
 
 

@@ -88,7 +88,9 @@ class _Problem:
             self._errors = observed.errors(self._bound(form, free))
             if observed.parts and _ == 0:
                 free = self._fit(form, free, is_near=False, stiffness=0.0).fit.parameters
-        self._pilot = self.expected.profile_of(self._bound(form, free)) if self._kinds else self.expected.profile
+        self._pilot = (
+            self.expected.profile_of(self._bound(form, free)) if self._kinds else self.expected.profile
+        )
 
     def best_form(self, equation: str) -> _Trial:
         if equation == "wilson" and LLE in self._kinds:
@@ -118,7 +120,9 @@ class _Problem:
         if not self.has_gibbs_energy:
             note = f"Predicted by {methods}{'; only its enthalpy is measured' * bool(self._kinds)}."
             return replace(found, model=replace(found.model, basis="predicted", T_range=span, notes=(note,)))
-        notes = [f"Beyond the data it leans on {methods}." if methods else "Beyond the data nothing guides it."]
+        notes = [
+            f"Beyond the data it leans on {methods}." if methods else "Beyond the data nothing guides it."
+        ]
         if not all(structure.is_single_molecule(pure.compound) for pure in self._pair.pures):
             notes.append("A salt is taken as one species, which does not dissociate.")
         return replace(found, model=replace(found.model, notes=tuple(notes)))
@@ -139,9 +143,13 @@ class _Problem:
 
     def _following(self, form: Form, profile: list[Floats]) -> Floats:
         def residuals(free: Floats) -> Floats:
-            return np.hstack([_FOLLOWING * self.expected.distances(self._bound(form, free), profile), form.prior(free)])
+            return np.hstack(
+                [_FOLLOWING * self.expected.distances(self._bound(form, free), profile), form.prior(free)]
+            )
 
-        found = [correlated.minimise(residuals, start, 1e-3) for start in form.starts(*self.expected.ends(profile))]
+        found = [
+            correlated.minimise(residuals, start, 1e-3) for start in form.starts(*self.expected.ends(profile))
+        ]
         return min(found, key=lambda free: float(np.sum(correlated.tamed(residuals(free[None])) ** 2)))
 
     def _sound_fit(self, form: Form, start: Floats) -> _Trial:
@@ -186,10 +194,14 @@ class _Problem:
             fit = replace(fit, covariance=correlated.inverse(np.einsum("ik,jk->ij", rows, rows)))
         if not np.isfinite(fit.covariance).all() or not np.isfinite(fit.score):
             return _Trial(form, fit, "its fit does not converge")
-        return _Trial(form, fit, self._miscibility.fault(self._bound(form, fit.parameters)) if stiffness else "")
+        return _Trial(
+            form, fit, self._miscibility.fault(self._bound(form, fit.parameters)) if stiffness else ""
+        )
 
 
 def _usual_temperature(pair: PairData) -> float:
     """Between room temperature and where the mixture boils."""
     boiling = [model.value for pure in pair.pures if (model := pure.models.get("normalBoilingPoint"))]
-    return float(min(np.clip(np.mean([300.0, 300.0, *boiling]), 290, 360), 0.85 * screening.critical_temperature(pair)))
+    return float(
+        min(np.clip(np.mean([300.0, 300.0, *boiling]), 290, 360), 0.85 * screening.critical_temperature(pair))
+    )

@@ -66,7 +66,9 @@ def _polished(phases: Phases, T: Floats, s: Floats, p: Floats | None) -> Floats:
     T, p = np.repeat(T, 2), None if p is None else np.repeat(p, 2)
     for _ in range(40):
         flat = s.reshape(-1)
-        ln_a, lower, upper = (ln_activities(phases, T, flat + d, p).reshape(-1, 2, 2) for d in (0, -_STEP, _STEP))
+        ln_a, lower, upper = (
+            ln_activities(phases, T, flat + d, p).reshape(-1, 2, 2) for d in (0, -_STEP, _STEP)
+        )
         stability = -np.diff(upper - lower, axis=2)[..., 0] / (2 * _STEP)
         x, change = from_logit(s), ln_a[:, ::-1] - ln_a
         distance = x[:, ::-1] * change[..., 0] + from_logit(-s)[:, ::-1] * change[..., 1]

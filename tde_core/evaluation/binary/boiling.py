@@ -51,7 +51,9 @@ class Boiling:
         if phases.is_cubic:
             # Afresh, because a vapor that has once fallen onto the liquid stays there.
             K = np.exp(phases.ideal_ln_k(states[:, T], states[:, P], states[:, Y]))
-            amounts = np.where(self._is_dew[:, None], fractions(states[:, Y]) / K, fractions(states[:, X]) * K)
+            amounts = np.where(
+                self._is_dew[:, None], fractions(states[:, Y]) / K, fractions(states[:, X]) * K
+            )
             states[np.arange(len(states)), np.where(self._is_dew, X, Y)] = amounts[:, 0] / amounts.sum(axis=1)
         for _ in range(10 if phases.is_cubic or gaps[:, :Y].any() else 3):
             pressure, y, x = (np.nan_to_num(part[0]) for part in self.balance(phases, states))
@@ -63,7 +65,9 @@ class Boiling:
     def is_trivial(self, phases: Phases) -> Bools:
         """Where the model finds the vapor equal to the liquid, a point would seem to fit any parameter."""
         x, y = self.states[:, X], self.states[:, Y]
-        is_same = (np.abs(self.balance(phases, self.states)[0][0]) < 2e-3) & (np.abs(y - x) <= 0.1 * x * (1 - x))
+        is_same = (np.abs(self.balance(phases, self.states)[0][0]) < 2e-3) & (
+            np.abs(y - x) <= 0.1 * x * (1 - x)
+        )
         return np.asarray(is_same & (self.states[:, P] > 1.5e6))
 
     def errors(self, phases: Phases) -> tuple[Floats, Floats]:

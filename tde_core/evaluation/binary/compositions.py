@@ -27,13 +27,19 @@ def mole_fractions(data: DataSet, at: int, pures: Sequence[Pure]) -> tuple[Float
     place = _subject(data, described, pures)
     if place is None or not described.is_direct:
         return None
-    quantity, own, other = _SYNONYMS.get(described.quantity, described.quantity), pures[place], pures[1 - place]
+    quantity, own, other = (
+        _SYNONYMS.get(described.quantity, described.quantity),
+        pures[place],
+        pures[1 - place],
+    )
     masses = own.molar_mass, other.molar_mass
     if quantity in _BY_VOLUME:
         if described.phase == "Gas" or "liquidMassDensity" not in other.models:
             return None
         x, U = _from_volumes(data, quantity, value, U, own, other)
-    elif (amounts := _amounts(quantity, value, *masses)) and (moved := _amounts(quantity, value + U, *masses)):
+    elif (amounts := _amounts(quantity, value, *masses)) and (
+        moved := _amounts(quantity, value + U, *masses)
+    ):
         x = amounts[0] / (amounts[0] + amounts[1])
         U = np.abs(moved[0] / (moved[0] + moved[1]) - x)
     else:
@@ -72,11 +78,14 @@ def _from_volumes(
     T = np.nan_to_num(column(data, "Temperature")[0], nan=298.15)
     solvent = curves.values(other.model("liquidMassDensity"), T)
     is_known = "liquidMassDensity" in own.models
-    solute = curves.values(own.model("liquidMassDensity"), T) if is_known else np.full(len(T), _SOLUTE_DENSITY)
+    solute = (
+        curves.values(own.model("liquidMassDensity"), T) if is_known else np.full(len(T), _SOLUTE_DENSITY)
+    )
     measured = column(data, "Mass density")[0] if quantity != "Volume fraction" else np.nan * T
 
     def converted(value: Floats, solute: Floats) -> Floats:
-        mass = value * dict(zip(_BY_VOLUME, (own.molar_mass, 1.0, solute), strict=True))[quantity]
+        per_unit = own.molar_mass if quantity.startswith("Amount") else 1.0
+        mass = value * (solute if quantity == "Volume fraction" else per_unit)
         rest = np.where(measured > 0, measured - mass, solvent * (1 - mass / solute))
         return np.asarray(1 / (1 + rest / other.molar_mass / (mass / own.molar_mass)))
 

@@ -41,7 +41,7 @@ def curves_of(data: Measurements) -> Iterator[Measurements]:
 
 def tested(data: Measurements, phases: Phases) -> Measurements:
     """With its factors and quality, or rejected. `phases` is an activity model of the pair."""
-    whole = data.where(np.isfinite(data.states[:, :Y]).all(axis=1))
+    whole = data.where(np.isfinite(data.states[:, :Y].sum(axis=1)))
     x = whole.states[:, X]
     if reason := _fault_at_ends(whole.states[x % 1 == 0], phases):
         return data.rejected(reason)

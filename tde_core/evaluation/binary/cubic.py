@@ -40,7 +40,11 @@ def evaluate(pair: PairData, options: Options) -> Fitted:
     errors = observed.errors(phases.at([start, 0]))
     temperatures = stacked(usable(data))[0][:, T]
     temperatures = temperatures[np.isfinite(temperatures)]
-    has_slope = "B" in options.terms if options.terms else bool(len(temperatures)) and np.ptp(temperatures) > _LEAST_SPAN
+    has_slope = (
+        "B" in options.terms
+        if options.terms
+        else bool(len(temperatures)) and np.ptp(temperatures) > _LEAST_SPAN
+    )
     # The free parameters are k in the middle of the data, and its slope.
     coldness = np.mean(298.15 / temperatures - 1) if len(temperatures) else 0.0
     matrix, spreads = np.array([[1, 0], [-coldness, 1]]), spread * np.array([1.0, 1.5])
@@ -82,7 +86,11 @@ def _estimate(pair: PairData, phases: Phases) -> tuple[float, str]:
     critical = screening.critical_temperature(pair)
     are_hydrocarbons = all(atom_counts(pure.compound.formula).keys() == {"C", "H"} for pure in pair.pures)
     temperature, x = np.array([min(0.7 * critical, 360.0)]), np.array([0.5])
-    if critical > _LIGHT_GAS and not are_hydrocarbons and (expected := Expectation(pair.pures, temperature[0])).methods:
+    if (
+        critical > _LIGHT_GAS
+        and not are_hydrocarbons
+        and (expected := Expectation(pair.pures, temperature[0])).methods
+    ):
         trials = np.linspace(-0.5, 0.4, 19)
         gibbs = phases.at(np.column_stack([trials, 0 * trials])).ln_gamma(temperature, x).mean(axis=(1, 2))
         k = np.interp(expected.ln_gamma(temperature, x).mean(), np.maximum.accumulate(gibbs), trials)

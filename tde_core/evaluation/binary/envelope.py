@@ -10,7 +10,8 @@ from tde_core.evaluation.binary.measurements import LLE, Measurements, P, T, X, 
 
 _MAX_PRESSURE = 5e6
 _GOOD_FIT = 2.0  # K
-_REACH = 25.0  # K, on the side where the gap is not seen to close
+_REACH = 25.0  # K beyond the measurements
+_WIDE = 2.0  # in s: points so far apart lie on two branches
 
 
 class Envelope:
@@ -22,8 +23,11 @@ class Envelope:
         states = states[~(states[:, P] > _MAX_PRESSURE)]
         self._T, self._s, self._even = states[:, T], logit(states[:, X]), -np.log(mass_ratio)
         self.exists = bool(len(states))
-        self._curve = self._fitted_curve(states[:, X])
-        self._divide = self._division(logit(states[:, Y])) if self.exists else 0.0
+        self._curve, self._sense, self._divide = self._fitted_curve(states[:, X]), 1, 0.0
+        if self._curve is not None and (apex := self._apex()):
+            self._sense, self._divide = apex
+        elif self.exists:
+            self._curve, self._divide = None, self._division(logit(states[:, Y]))
 
     def limits(self, temperatures: Floats) -> tuple[Floats, Floats]:
         """s of the lean and the rich liquid, between the measurements; NaN for one that was not analysed."""
@@ -35,7 +39,8 @@ class Envelope:
         return found[0], found[1]
 
     def is_near(self, temperatures: Floats, reach: float = _REACH) -> Bools:
-        return (temperatures > self._T.min(initial=np.inf) - reach) & (temperatures < self._T.max(initial=0) + reach)
+        low, high = self._T.min(initial=np.inf) - reach, self._T.max(initial=0) + reach
+        return np.asarray((temperatures > low) & (temperatures < high))
 
     def contains(self, temperatures: Floats, x: Floats) -> Bools:
         """Whether each state lies clearly inside the two-liquid region."""
@@ -76,13 +81,15 @@ class Envelope:
             score = len(x) * np.log(scatter + 0.05) + order
             if scatter < _GOOD_FIT and score < least:
                 best, least = parameters, score
-        if best is None or np.diff(np.sort(self._s)).max() > 2.0:
-            return None
-        fitted = (_terms(np.sort(x), len(best) - 3) * best).sum(axis=1)
-        for self._sense in (1, -1):
-            if (self._sense * fitted).max() > (self._sense * fitted[[0, -1]]).max() + _GOOD_FIT:
-                self._apex = float(np.sort(self._s)[np.argmax(self._sense * fitted)])
-                return np.asarray(best)
+        return best
+
+    def _apex(self) -> tuple[int, float] | None:
+        """+1 for a top or −1 for a bottom, and its s; None unless the measurements go round one."""
+        s = np.sort(self._s)
+        fitted = self._boundary(from_logit(s))
+        for sense in (1, -1) if np.diff(s).max() < _WIDE else ():
+            if (sense * fitted).max() > (sense * fitted[[0, -1]]).max() + _GOOD_FIT:
+                return sense, float(s[np.argmax(sense * fitted)])
         return None
 
     def _boundary(self, x: Floats) -> Floats:
@@ -91,15 +98,15 @@ class Envelope:
 
     def _division(self, conjugates: Floats) -> float:
         """The s that parts lean from rich."""
-        if self._curve is not None:
-            return self._apex
         if (is_tied := np.isfinite(conjugates)).any():
             lean, rich = np.sort([self._s[is_tied], conjugates[is_tied]], axis=0)
             narrow = rich - lean <= np.quantile(rich - lean, 0.3)
             return float(np.median((lean + rich)[narrow]) / 2)
         ordered = np.sort(self._s)
-        gaps = np.diff(ordered) * (np.abs((ordered[1:] + ordered[:-1]) / 2 - self._even) < np.diff(ordered) / 2 + 1.5)
-        if gaps.max(initial=0) > 2.0:
+        gaps = np.diff(ordered) * (
+            np.abs((ordered[1:] + ordered[:-1]) / 2 - self._even) < np.diff(ordered) / 2 + 1.5
+        )
+        if gaps.max(initial=0) > _WIDE:
             return float(ordered[gaps.argmax() :][:2].mean())
         hottest = self._s[self._T.argmax()]
         if abs(hottest - self._even) < 2 and np.ptp(self._T) > 1:

@@ -48,8 +48,12 @@ class Excesses:
         papers = {one.citation.label for one in data if one.kind in _TOLERANCES}
         for one in data:
             for i in (0, 1):
-                self._own[one.citation.label, one.kind, i].append(one.states[one.states[:, X] == 1 - i][:, [T, P, VALUE]])
-        records = {d.citation for d in snapshot.data_sets(*(p.compound.key for p in pures))} if papers else set()
+                self._own[one.citation.label, one.kind, i].append(
+                    one.states[one.states[:, X] == 1 - i][:, [T, P, VALUE]]
+                )
+        records = (
+            {d.citation for d in snapshot.data_sets(*(p.compound.key for p in pures))} if papers else set()
+        )
         for i, pure in enumerate(pures if papers else ()):
             for alone in snapshot.data_sets(pure.compound.key):
                 if alone.citation in records and "Liquid" in alone.phase_names <= reading.ONE_LIQUID:
@@ -88,7 +92,9 @@ class Excesses:
 
     def _misses(self, data: Measurements, x: Floats) -> Floats:
         """At each end, in units of what is allowed; NaN without a pure value."""
-        own, errors = np.stack([pure_values.evaluated(data.kind, p, data.states[:, T]) for p in self._pures], axis=-1)
+        own, errors = np.stack(
+            [pure_values.evaluated(data.kind, p, data.states[:, T]) for p in self._pures], axis=-1
+        )
         excess = self._additive(data, x) - (x * own).sum(axis=1)
         if not np.isfinite(excess).all():
             return np.full(2, np.nan)
@@ -98,7 +104,9 @@ class Excesses:
         found = np.einsum("ij,kj,k->i", covariance, terms, excess)
         scatter = np.sqrt(np.mean(((terms * found).sum(axis=1) - excess) ** 2))
         # A steep end, as of a surfactant in water, is beyond a polynomial.
-        of_fit = 4 * scatter * np.sqrt(np.diag(covariance)[:2] * len(x)) + np.ptp(excess) * 3 * (1 - x.max(axis=0))
+        of_fit = 4 * scatter * np.sqrt(np.diag(covariance)[:2] * len(x)) + np.ptp(excess) * 3 * (
+            1 - x.max(axis=0)
+        )
         usual = _TOLERANCES[data.kind][2] * pure_values.per_relative(data.kind, own).mean(axis=0)
         return np.asarray(np.abs(found[:2]) / (usual + 1.5 * COVERAGE * errors.mean(axis=0) + of_fit))
 
@@ -118,6 +126,8 @@ class Excesses:
         rows = rows[rows[:, 2] > 0]
         is_same = np.abs(np.log(np.fmax(rows[:, 1], _AMBIENT) / p[:, None])) < 0.05
         is_same &= (np.abs(rows[:, 0] - temperatures[:, None]) < _SAME_T) | data.kind.startswith("critical")
-        own = pure_values.additive(data.kind, (is_same * rows[:, 2]).sum(axis=1) / is_same.sum(axis=1), self._pures[i].molar_mass)
+        own = pure_values.additive(
+            data.kind, (is_same * rows[:, 2]).sum(axis=1) / is_same.sum(axis=1), self._pures[i].molar_mass
+        )
         of_own = floor / COVERAGE * pure_values.per_relative(data.kind, own)
         return np.where(np.isfinite(own), [own, of_own], [value, error])

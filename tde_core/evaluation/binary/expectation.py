@@ -1,4 +1,4 @@
-"""What is expected of a pair's liquid before its data are seen: UNIFAC's prediction, or only a usual shape."""
+"""What is expected of a pair's liquid before its data are seen: UNIFAC's prediction, or a usual shape."""
 
 from collections.abc import Sequence
 

@@ -23,7 +23,9 @@ class Form:
         self.names = names[:count]
         given = dict(zip(("r1", "q1", "r2", "q2"), sizes, strict=False)) | {"alpha": _ALPHA}
         self._fixed = np.array([given.get(name, 0.0) for name in self.names])
-        groups = [("0",), ("1",), ("2",), ("3",)] if equation == "margules" else [("12",), ("21",)]
+        groups: list[tuple[str, ...]] = (
+            [("0",), ("1",), ("2",), ("3",)] if equation == "margules" else [("12",), ("21",)]
+        )
         if symmetric:
             groups = [("0",)] if equation == "margules" else [("12", "21")]
         self.free = [(term, group) for term in terms for group in groups]
@@ -46,7 +48,7 @@ class Form:
         return np.asarray(np.einsum("fp,fg,gq->pq", self._matrix, of_free, self._matrix))
 
     def prior(self, free: Floats) -> Floats:
-        return free / self._spreads
+        return np.asarray(free / self._spreads)
 
     def starts(self, first: float, second: float) -> list[Floats]:
         """From ln γ₁∞ and ln γ₂∞. Only NRTL has several minima that matter."""

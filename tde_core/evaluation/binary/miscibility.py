@@ -26,7 +26,11 @@ class Miscibility:
     """`data` is all that was measured on the pair: a density too shows that it mixes."""
 
     def __init__(
-        self, data: Sequence[Measurements], envelope: Envelope, expected: Expectation, span: tuple[float, float]
+        self,
+        data: Sequence[Measurements],
+        envelope: Envelope,
+        expected: Expectation,
+        span: tuple[float, float],
     ) -> None:
         self._T = np.linspace(*span, _TEMPERATURES)
         liquids = [one for one in data if one.kind not in (LLE, SLE) and not one.kind.startswith("critical")]
@@ -39,7 +43,9 @@ class Miscibility:
             self.mixes &= is_outside | ~envelope.is_near(self._T, 8.0)[:, None]
             self.mixes |= is_outside & envelope.is_near(self._T, 1.0)[:, None]
         elif expected.methods and not usable(data, SLE):
-            ln_gamma = expected.ln_gamma(np.repeat(self._T, len(_GRID)), np.tile(from_logit(_GRID), len(self._T)))
+            ln_gamma = expected.ln_gamma(
+                np.repeat(self._T, len(_GRID)), np.tile(from_logit(_GRID), len(self._T))
+            )
             least = binodal.stabilities(ln_gamma.reshape(len(self._T), -1, 2), _GRID).min(axis=1)
             is_predicted = (least > 0)[:, None]
         self._watched = self.mixes | is_predicted
@@ -55,7 +61,7 @@ class Miscibility:
         after = np.maximum.accumulate(depth[..., ::-1], axis=-1)[..., ::-1]
         ridge = (np.minimum(before, after) - depth).max(axis=-1)
         split = np.sqrt(np.sum((depth * self._watched) ** 2, axis=-1))
-        return np.hstack([ridge, split]) * (_STIFFNESS * stiffness)
+        return np.asarray(np.hstack([ridge, split]) * (_STIFFNESS * stiffness))
 
     def fault(self, phases: Phases) -> str:
         if binodal.gap_counts(phases, np.linspace(self._T[0], self._T[-1], 13)).max() > 1:

@@ -20,7 +20,9 @@ _PATTERNS = {
 
 def bonding_class(pure: Pure) -> Model:
     """Its value is a place in BONDING_CLASSES."""
-    name = next((name for name, smarts in _PATTERNS.items() if structure.has_group(pure.compound, smarts)), "other")
+    name = next(
+        (name for name, smarts in _PATTERNS.items() if structure.has_group(pure.compound, smarts)), "other"
+    )
     return constant(BONDING_CLASSES.index(name), 0, "predicted")
 
 
@@ -32,7 +34,9 @@ def dipole_moment(pure: Pure) -> Model:
     if known:
         return constant(known[0] * DEBYE, 0.1 * DEBYE, "handbook")
     is_hydrocarbon = atom_counts(pure.compound.formula).keys() <= {"C", "H"}
-    return constant(0 if is_hydrocarbon else 1.7 * DEBYE, (0.5 if is_hydrocarbon else 1.5) * DEBYE, "predicted")
+    return constant(
+        0 if is_hydrocarbon else 1.7 * DEBYE, (0.5 if is_hydrocarbon else 1.5) * DEBYE, "predicted"
+    )
 
 
 def radius_of_gyration(pure: Pure) -> Model:

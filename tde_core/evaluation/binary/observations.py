@@ -80,7 +80,9 @@ class _Enthalpies(_Liquid):
         return np.asarray(phases.excess_enthalpy(self.T, self.x) - self.states[:, VALUE])
 
     def errors(self, phases: Phases) -> tuple[Floats, Floats]:
-        peaks = np.concatenate([np.full(len(one), np.abs(one.states[:, VALUE]).max()) for _, one in self.parts])
+        peaks = np.concatenate(
+            [np.full(len(one), np.abs(one.states[:, VALUE]).max()) for _, one in self.parts]
+        )
         stated = stated_or(self.stated[:, VALUE], 0.03 * peaks, 0) / COVERAGE
         return np.hypot(stated, 0.01 * peaks + 1), 0.015 * self.states[:, VALUE, None]
 
@@ -104,7 +106,11 @@ class _Solubilities(_Liquid):
         floor = (0.15 if phases.is_cubic else 0.025) * (1 - own) + 0.003
         # The neglected change in heat capacity on melting is some half of the entropy of fusion.
         of_capacity = 0.5 * H / (R * Tm) * (Tm / self.T - 1 - np.log(Tm / self.T))
-        patterns = [U_H / COVERAGE / R * (1 / Tm - 1 / self.T), U_Tm / COVERAGE * H / (R * Tm**2), of_capacity]
+        patterns = [
+            U_H / COVERAGE / R * (1 / Tm - 1 / self.T),
+            U_Tm / COVERAGE * H / (R * Tm**2),
+            of_capacity,
+        ]
         return np.hypot(np.hypot(of_x, of_T) / COVERAGE, floor), np.column_stack(patterns)
 
 
@@ -125,7 +131,9 @@ class _TieLines(_Liquid):
         return np.asarray(distance / ((self.other - self.x) * self._stability()))
 
     def settle(self, phases: Phases) -> None:
-        conditions, place = np.unique(np.column_stack([np.round(self.T), self.p]), axis=0, return_inverse=True)
+        conditions, place = np.unique(
+            np.column_stack([np.round(self.T), self.p]), axis=0, return_inverse=True
+        )
         lean, rich = binodal.binodal(phases, *conditions.T.copy())[place.reshape(-1)].T
         s, given = logit(self.x), logit(self.states[:, Y])
         found = np.clip(np.where(given > s, rich, lean), -30, 30)
@@ -179,6 +187,7 @@ class Observations:
 
 def set_errors(parts: Sequence[Part], random: Floats, systematic: Floats) -> SetErrors:
     papers, names = [one.citation for _, one in parts], [name for name, _ in parts]
+    ends = [(np.fmin.reduce(one.states[:, T]), np.fmax.reduce(one.states[:, T])) for _, one in parts]
     return SetErrors(
         random,
         systematic,
@@ -186,4 +195,5 @@ def set_errors(parts: Sequence[Part], random: Floats, systematic: Floats) -> Set
         quality=np.array([one.quality for _, one in parts], float),
         paper=np.array([papers.index(paper) for paper in papers], np.int64),
         kind=np.array([names.index(name) for name in names], np.int64),
+        T_range=np.reshape(ends, (-1, 2)),
     )

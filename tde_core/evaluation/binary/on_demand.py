@@ -24,8 +24,10 @@ DIMERISING = "hayden-oconnell"
 _USUAL = Options()
 
 
-def pair_fit(evaluator: Evaluator, equation: str, first: Pure, second: Pure, options: Options = _USUAL) -> Fitted:
-    """`equation` is peng-robinson, an activity model, or BEST of those. The pair is in the order of its keys."""
+def pair_fit(
+    evaluator: Evaluator, equation: str, first: Pure, second: Pure, options: Options = _USUAL
+) -> Fitted:
+    """`equation` is peng-robinson, an activity model, or BEST of those. The keys must be in order."""
     options = Options(terms=options.terms) if equation == CUBIC else options
 
     def make() -> Fitted:
@@ -39,10 +41,14 @@ def pair_fit(evaluator: Evaluator, equation: str, first: Pure, second: Pure, opt
                 return cubic.evaluate(pair, options)
             return activity.evaluate(pair, table.LIQUID_MODELS if equation == BEST else [equation], options)
 
-    return evaluator.cache.get(_key(evaluator, first, second, equation, repr(options)), make, fitted_from_data)
+    return evaluator.cache.get(
+        _key(evaluator, first, second, equation, repr(options)), make, fitted_from_data
+    )
 
 
-def pair_model(evaluator: Evaluator, equation: str, first: Pure, second: Pure, options: Options = _USUAL) -> Model:
+def pair_model(
+    evaluator: Evaluator, equation: str, first: Pure, second: Pure, options: Options = _USUAL
+) -> Model:
     found = pair_fit(evaluator, equation, first, second, options)
     if found.model is None:
         raise NotAvailable(f"{found.missing}. Try the model peng-robinson, or ask for ideal")
@@ -85,7 +91,9 @@ def _molecular(evaluator: Evaluator, pure: Pure, name: str) -> Model:
 
         return molecules.CONSTANTS[name](pure)
 
-    return evaluator.cache.get((evaluator.snapshot.version.digest, name, pure.compound.key), make, model_from_data)
+    return evaluator.cache.get(
+        (evaluator.snapshot.version.digest, name, pure.compound.key), make, model_from_data
+    )
 
 
 def _key(evaluator: Evaluator, first: Pure, second: Pure, *what: str) -> tuple[str, ...]:

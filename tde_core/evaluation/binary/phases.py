@@ -33,7 +33,7 @@ class Phases:
             self._pure_table = tables.build(table.CUBIC, pures)
         elif volatile and all(tables.can_build(table.ACTIVITY, pure) for pure in volatile):
             self._pure_table = tables.build(table.ACTIVITY, volatile, gas_model=gas)
-        self._tables = np.zeros(0)
+        self._tables: Floats = np.zeros((0, 2, 0))
 
     def at(self, parameters: Floats | Sequence[float], equation: str = "") -> "Phases":
         """With one set of parameters, or trials × parameters; perhaps those of another activity model."""
@@ -54,7 +54,10 @@ class Phases:
             return liquid.binary_ln_gammas(self._tables, T, fractions(x1))
         above = np.maximum(1.3 * mixture.estimated_k_values(self._tables[0], T).sum(axis=1), ATMOSPHERE)
         p = above if p is None else np.where(p > 1.1 * ATMOSPHERE, np.fmin(p, 1e9), above)
-        pure = [mixture.ln_phis(self._tables[0], T, p, fractions(0 * T + 1 - i), table.LIQUID)[:, i] for i in (0, 1)]
+        pure = [
+            mixture.ln_phis(self._tables[0], T, p, fractions(0 * T + 1 - i), table.LIQUID)[:, i]
+            for i in (0, 1)
+        ]
         return np.asarray(self._ln_phi(T, p, x1, table.LIQUID) - np.column_stack(pure))
 
     def ln_activity(self, T: Floats, x1: Floats, p: Floats | None = None) -> Floats:
@@ -76,12 +79,16 @@ class Phases:
         found = np.full((len(T), 2), _NO_VAPOR)
         if self._pure_table is None:
             for i in self._volatile:
-                found[:, i] = curves.ln_values(curves.packed(self.pures[i].model("vaporPressure")), T) - np.log(p)
+                found[:, i] = curves.ln_values(
+                    curves.packed(self.pures[i].model("vaporPressure")), T
+                ) - np.log(p)
         elif self.is_cubic:
             found = np.log(mixture.estimated_k_values(self._pure_table, T) / p[:, None])
         else:
             y = fractions(y1) if len(self._volatile) == 2 else np.ones((len(T), 1))
-            both = [mixture.ln_phis(self._pure_table, T, p, y, state) for state in (table.LIQUID, table.VAPOR)]
+            both = [
+                mixture.ln_phis(self._pure_table, T, p, y, state) for state in (table.LIQUID, table.VAPOR)
+            ]
             found[:, self._volatile] = both[0] - both[1]
         return found
 

@@ -70,7 +70,9 @@ def mixture_values(
     for share, pure in zip(x.T, pures, strict=True):
         own, error = evaluated(kind, pure, T)
         if np.isnan(own).any():
-            raise NotAvailable(f"no {PURE_MODELS[kind]} for the liquid of {pure.compound.name} at these states")
+            raise NotAvailable(
+                f"no {PURE_MODELS[kind]} for the liquid of {pure.compound.name} at these states"
+            )
         value, U = value + share * own, np.hypot(U, COVERAGE * share * error)
     if kind == "density":
         density = (x * [pure.molar_mass for pure in pures]).sum(axis=1) / value

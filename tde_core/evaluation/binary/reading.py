@@ -52,7 +52,9 @@ PROPERTIES = {
 }
 
 
-def read(sets: Iterable[DataSet], cite: Callable[[str], Citation], pures: Sequence[Pure]) -> list[Measurements]:
+def read(
+    sets: Iterable[DataSet], cite: Callable[[str], Citation], pures: Sequence[Pure]
+) -> list[Measurements]:
     found: list[Measurements] = []
     to_join: dict[tuple[str, str], list[Floats]] = defaultdict(list)
     # Files hold zeros and negative numbers; the points that these spoil are left out.
@@ -129,19 +131,25 @@ def _two_liquids(citation: Citation, table: Floats) -> Measurements:
     both = np.concatenate([table, table[:, :, [T, P, Y, X]]], axis=1)
     states = both[0]
     states[~((states[:, Y] > 0) & (states[:, Y] < 1)) | (states[:, X] == states[:, Y]), Y] = np.nan
-    return Measurements(citation, LLE, *both).where((states[:, T] > 0) & (states[:, X] > 0) & (states[:, X] < 1))
+    return Measurements(citation, LLE, *both).where(
+        (states[:, T] > 0) & (states[:, X] > 0) & (states[:, X] < 1)
+    )
 
 
-def _solubilities(data: DataSet, table: Floats, citation: Citation, pures: Sequence[Pure]) -> list[Measurements]:
+def _solubilities(
+    data: DataSet, table: Floats, citation: Citation, pures: Sequence[Pure]
+) -> list[Measurements]:
     (crystal,) = (phase for phase in data.phases if phase.name.startswith("Crystal"))
     keys, states = [pure.compound.key for pure in pures], table[0]
-    found = Measurements(citation, SLE, *table, component=int(crystal.compound == keys[1]))
+    found = Measurements(citation, SLE, table[0], table[1], component=int(crystal.compound == keys[1]))
     if crystal.compound not in keys or crystal.name not in ("Crystal", "Crystal 1"):
         found = found.rejected("the solid is not the crystal in which a pure compound melts")
     return [found.where((states[:, T] > 0) & (states[:, X] > 0) & (states[:, X] < 1))]
 
 
-def _properties(data: DataSet, state: Floats, citation: Citation, pures: Sequence[Pure]) -> Iterator[Measurements]:
+def _properties(
+    data: DataSet, state: Floats, citation: Citation, pures: Sequence[Pure]
+) -> Iterator[Measurements]:
     keys, x = [pure.compound.key for pure in pures], state[0, :, X]
     for described in data.columns:
         kind = PROPERTIES.get(described.quantity)
@@ -164,7 +172,10 @@ def _properties(data: DataSet, state: Floats, citation: Citation, pures: Sequenc
             value, U = density, U / value * density
         elif kind.startswith("critical"):
             # These depend on composition alone, and any temperature will do.
-            table[0, :, T], table[0, :, P] = np.nan_to_num(column(data, "Critical temperature")[0], nan=1), np.nan
+            table[0, :, T], table[0, :, P] = (
+                np.nan_to_num(column(data, "Critical temperature")[0], nan=1),
+                np.nan,
+            )
         table[:, :, VALUE] = value, U
         is_sound &= (table[0, :, T] > 0) & np.isfinite(value) & ((value > 0) | kind.startswith("excess"))
-        yield Measurements(citation, kind, *table, component=component).where(is_sound)
+        yield Measurements(citation, kind, table[0], table[1], component=component).where(is_sound)

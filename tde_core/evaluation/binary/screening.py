@@ -21,7 +21,9 @@ def for_activity_model(pair: PairData, phases: Phases) -> list[Measurements]:
         too_far = (states[:, T] > 0.98 * critical_temperature(pair)) | (
             states[:, P] > _MAX_PRESSURES.get(data.kind, np.inf)
         )
-        for part in data.without(too_far, "too near a critical point, or too compressed, for an activity model"):
+        for part in data.without(
+            too_far, "too near a critical point, or too compressed, for an activity model"
+        ):
             if part.kind == VLE and not part.reason:
                 found += [consistency.tested(curve, phases) for curve in consistency.curves_of(part)]
             else:
@@ -56,7 +58,9 @@ def _with_pure_models(pair: PairData) -> Iterator[Measurements]:
         if data.kind == VLE and unknown:
             yield data.rejected(f"no vapor pressure for {unknown[0].compound.name}")
         elif data.kind == VLE and silent:
-            yield from data.without(np.isnan(data.states[:, X]), "a dew point, though one compound has no vapor")
+            yield from data.without(
+                np.isnan(data.states[:, X]), "a dew point, though one compound has no vapor"
+            )
         elif data.kind == SLE and not can_crystallise(solid):
             yield data.rejected(f"no melting point or enthalpy of fusion for {solid.compound.name}")
         elif data.kind in KINDS:
