@@ -93,4 +93,4 @@ def _restore_amides(molecule: Molecule) -> Molecule:
             atom.SetNumExplicitHs(atom.GetTotalNumHs() + change)
             atom.SetNoImplicit(True)
         Chem.SanitizeMol(molecule)
-    return molecule
+    return Chem.Mol(molecule)
