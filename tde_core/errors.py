@@ -9,6 +9,10 @@ class InvalidInput(TdeError):
     """An argument or a file that cannot be understood."""
 
 
+class Unsupported(InvalidInput):
+    """A property or a kind of flash that is not offered."""
+
+
 class UnknownCompound(TdeError):
     """No compound answers to the identifier."""
 

@@ -1,6 +1,6 @@
 """The Python client. Only the names in `__all__` are public; only the client makes results."""
 
-from tde_client.connection import Connection, Package, connect
+from tde_client.connection import Connection, connect
 from tde_client.errors import (
     AmbiguousCompound,
     Error,
@@ -11,17 +11,32 @@ from tde_client.errors import (
     UnknownVersion,
     Unreachable,
 )
-from tde_client.results import Compound, Flash, Phase, Property, Source, Stamp, States
+from tde_client.packages import Package
+from tde_client.results import (
+    Compound,
+    CriticalPoint,
+    Envelope,
+    Flash,
+    Part,
+    Phase,
+    Property,
+    Source,
+    Stamp,
+    States,
+)
 
 __all__ = [
     "AmbiguousCompound",
     "Compound",
     "Connection",
+    "CriticalPoint",
+    "Envelope",
     "Error",
     "Flash",
     "InvalidInput",
     "NotAvailable",
     "Package",
+    "Part",
     "Phase",
     "Property",
     "Source",

@@ -15,6 +15,8 @@ FIELDS = {
     "vapor_fraction": "vapor_fraction",
     "h": "enthalpy",
     "s": "entropy",
+    "v": "volume",
+    "u": "internal_energy",
 }
 
 Shape = tuple[int, ...]
@@ -30,18 +32,24 @@ def numbers(name: str, given: ArrayLike) -> NDArray[np.float64]:
     return array.astype(np.float64, copy=False)
 
 
+def text(name: str, given: object) -> str:
+    if not isinstance(given, str) or any("\ud800" <= character <= "\udfff" for character in given):
+        raise InvalidInput(f"{name} must be text, not {given!r}")
+    return given
+
+
 def fill(
     request: Message,
     variables: Mapping[str, ArrayLike | None],
-    amounts: tuple[str, ArrayLike, int] | None = None,
+    amounts: Mapping[str, ArrayLike] | None = None,
+    width: int = 0,
 ) -> Shape:
     """Put the arguments into a request, and return the shape of their states.
 
-    `amounts` is a composition's name, its values and the number of compounds, which is its last axis.
+    `amounts` are compositions, whose last axis is the `width` compounds.
     """
     arrays = {name: numbers(name, given)[..., None] for name, given in variables.items() if given is not None}
-    if amounts:
-        name, given, width = amounts
+    for name, given in (amounts or {}).items():
         arrays[name] = np.atleast_1d(numbers(name, given))
         if arrays[name].shape[-1] != width:
             raise InvalidInput(

@@ -9,13 +9,14 @@ import sys
 
 import click
 
-from tde_client.commands import calculate, evaluate, reproduce, versions
+from tde_client.commands import evaluate, props, reproduce, streams, versions
 from tde_client.commands.output import printable
 from tde_client.errors import Error
 
 _SUBCOMMANDS = [
-    calculate.flash,
-    calculate.props,
+    streams.flash,
+    streams.envelope,
+    props.props,
     evaluate.evaluate,
     reproduce.freeze,
     reproduce.replay,

@@ -40,4 +40,6 @@ class Unreachable(Error):
 def of_kind(kind: str) -> type[Error]:
     """The class for the `kind` in a failed call's ErrorInfo."""
     known = (InvalidInput, UnknownCompound, AmbiguousCompound, UnknownVersion, NotAvailable)
+    if kind == "Unsupported":
+        return InvalidInput
     return next((error for error in known if error.__name__ == kind), Error)

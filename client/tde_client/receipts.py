@@ -21,6 +21,7 @@ _CALLS: dict[str, tuple[type[Message], type[Message]]] = {
         (pure_pb2.GetPurePropertyRequest, pure_pb2.GetPurePropertyResponse),
         (streams_pb2.FlashRequest, streams_pb2.FlashResponse),
         (streams_pb2.GetSinglePhasePropertyRequest, streams_pb2.GetSinglePhasePropertyResponse),
+        (streams_pb2.GetTwoPhasePropertyRequest, streams_pb2.GetTwoPhasePropertyResponse),
         (evaluation_pb2.EvaluateRequest, evaluation_pb2.EvaluateResponse),
     )
 }

@@ -4,19 +4,13 @@ Units are SI, on a mole basis. Uncertainties are expanded (95 %).
 """
 
 import os
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from google.protobuf.message import Message
 
-from tde_api import columns
-from tde_api.v1 import common_pb2, streams_pb2
 from tde_client import receipts
-from tde_client.batches import FIELDS, Shape
-from tde_client.errors import StateFailed
 
 # A number for one state, an array for a batch.
 PerState = Any
@@ -78,6 +72,7 @@ class Property(_Outcome):
     uncertainty: PerState | None
     compound: Compound | None = None
     sources: tuple[Source, ...] = ()
+    budget: "tuple[Part, ...]" = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,102 +93,60 @@ class States:
     vapor_fraction: PerState
     h: PerState
     s: PerState
+    v: PerState
+    u: PerState
     phases: tuple[Phase, ...]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Flash(_Outcome, States):
-    """`uncertainty`, if it was asked for, has that of each number."""
+    """`uncertainty`, if it was asked for, has that of each number.
 
+    `solid` and `supercritical` have a last axis for the compounds: those that would freeze out, which the result
+    leaves in the fluid, and those above their critical temperature.
+    """
+
+    solid: PerState
+    supercritical: PerState
     uncertainty: States | None
+    budget: "tuple[Part, ...]"
 
 
-def stamp_of(message: common_pb2.Stamp) -> Stamp:
-    return Stamp(
-        message.version, message.digest, message.engine, message.user_data_digest, message.frozen_digest
-    )
+@dataclass(frozen=True, eq=False)
+class Part:
+    """What a compound, a pair or a varied input adds to an uncertainty; the squares of all parts add up.
+
+    `compounds` has its places in the package. `uncertainty` has the form of the result's own.
+    """
+
+    name: str
+    compounds: tuple[int, ...]
+    uncertainty: Any
 
 
-def compound_of(message: common_pb2.Compound) -> Compound:
-    return Compound(message.name, message.key, message.formula, tuple(message.cas))
+@dataclass(frozen=True)
+class CriticalPoint:
+    T: float
+    p: float
+    T_uncertainty: float | None
+    p_uncertainty: float | None
 
 
-def basis_of(code: common_pb2.Basis.ValueType) -> str:
-    known = code in common_pb2.Basis.values()
-    return (
-        common_pb2.Basis.Name(code).removeprefix("BASIS_").lower().replace("_", "-")
-        if known
-        else "unspecified"
-    )
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Envelope:
+    """Points up the dew curve (`vapor_fraction` 1) and down the bubble curve (0).
 
+    A point is not `stable` where another fluid phase would form first. The uncertainties, if they were asked
+    for, are those of T at the point's p and of p at its T.
+    """
 
-def property_of(
-    request: Message, response: Any, shape: Shape, width: int | None = None, **details: Any
-) -> Property:
-    """`width` is the number of components, for a property of each."""
-    values, full = response.values, (*shape, width) if width else shape
-    return Property(
-        **_outcome(request, response, values, shape),
-        property=values.property,
-        unit=values.unit,
-        value=_shaped(values.value, full),
-        uncertainty=_shaped(values.uncertainty, full) if values.uncertainty else None,
-        **details,
-    )
-
-
-def flash_of(request: Message, response: streams_pb2.FlashResponse, shape: Shape) -> Flash:
-    outcome, states = _outcome(request, response, response, shape), _states(response.states, shape)
-    present = [phase.name for phase in states["phases"] if not np.isnan(phase.composition).all()]
-
-    def of_present(fields: dict[str, Any]) -> dict[str, Any]:
-        return fields | {"phases": tuple(phase for phase in fields["phases"] if phase.name in present)}
-
-    doubt = (
-        States(**of_present(_states(response.uncertainty, shape)))
-        if response.HasField("uncertainty")
-        else None
-    )
-    return Flash(**outcome, **of_present(states), uncertainty=doubt)
-
-
-def _states(message: streams_pb2.States, shape: Shape) -> dict[str, Any]:
-    phases = [
-        Phase(p.name, _shaped(p.fraction, shape), _shaped(p.composition, (*shape, -1)))
-        for p in message.phases
-    ]
-    return {name: _shaped(getattr(message, named), shape) for name, named in FIELDS.items()} | {
-        "phases": phases
-    }
-
-
-def _shaped(values: Sequence[float], shape: Shape) -> PerState:
-    return columns.take(values).reshape(shape) if shape else values[0]
-
-
-def _status_name(code: int) -> str:
-    """A newer server may know more causes."""
-    described = common_pb2.Status.DESCRIPTOR.values_by_number.get(code)
-    return described.name.removeprefix("STATUS_").lower() if described else f"failure_{code}"
-
-
-def _outcome(
-    request: Message, response: Any, batch: common_pb2.Values | streams_pb2.FlashResponse, shape: Shape
-) -> dict[str, Any]:
-    failures = {_status_name(failure.status): failure.message for failure in batch.failures}
-    if failures and not shape:
-        ((status, message),) = failures.items()
-        raise StateFailed(message, status)
-    fields: dict[str, Any] = {"ok": True, "status": "ok", "extrapolated": batch.extrapolated[0]}
-    if shape:
-        codes = np.array(batch.status).reshape(shape)
-        names = np.array([_status_name(code) for code in range(codes.max() + 1)], dtype=object)
-        flags = np.array(batch.extrapolated).reshape(shape)
-        fields = {"ok": codes == common_pb2.STATUS_OK, "status": names[codes], "extrapolated": flags}
-    stamp = stamp_of(response.stamp)
-    return fields | {
-        "basis": basis_of(batch.basis),
-        "stamp": stamp,
-        "failures": failures,
-        "_exchange": (request, response),
-    }
+    T: PerState
+    p: PerState
+    vapor_fraction: PerState
+    stable: PerState
+    extrapolated: PerState
+    T_uncertainty: PerState | None
+    p_uncertainty: PerState | None
+    critical_points: tuple[CriticalPoint, ...]
+    basis: str
+    stamp: Stamp

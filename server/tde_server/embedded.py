@@ -1,8 +1,9 @@
 """The services inside the client's own process."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
+from google.protobuf.descriptor import MethodDescriptor
 from google.rpc import status_pb2
 
 from tde_core.home import data_folder
@@ -14,8 +15,12 @@ class EmbeddedServer:
     def __init__(self, frozen_files: Sequence[Path]) -> None:
         self._library = Library(data_folder(), frozen_files)
 
-    def answer(self, service: str, method: str, request: bytes) -> bytes | status_pb2.Status:
-        return routes.answer(self._library, service, method, request)
+    def answer(
+        self, method: MethodDescriptor, requests: Iterable[bytes]
+    ) -> Iterator[bytes | status_pb2.Status]:
+        return routes.services()[method.containing_service.full_name][method.name].answer(
+            self._library, requests
+        )
 
     def close(self) -> None:
         self._library.close()

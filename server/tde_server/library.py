@@ -2,8 +2,8 @@
 
 import functools
 import threading
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from tde_api.v1 import archive_pb2, common_pb2, streams_pb2
@@ -13,7 +13,8 @@ from tde_core.errors import InvalidInput
 from tde_core.evaluation.cache import ModelCache
 from tde_core.evaluation.engine import engine_version
 from tde_core.evaluation.evaluator import Evaluator
-from tde_core.streams.package import Package, assemble
+from tde_core.streams import draws, opening
+from tde_core.streams.package import Package
 from tde_server.frozen_packages import FrozenPackages
 
 
@@ -52,13 +53,26 @@ class Library:
     def stamp(self, version: Version) -> common_pb2.Stamp:
         return common_pb2.Stamp(version=version.name, digest=version.digest, engine=self._engine)
 
-    def open(self, handle: streams_pb2.PackageHandle) -> Opened:
-        if handle.frozen:
-            return self._open_frozen(handle)
+    def version_of(self, handle: streams_pb2.PackageHandle) -> Version:
         known = self.archive.versions() if handle.version_name else []
         pinned = [v for v in known if (v.name, v.digest) == (handle.version_name, handle.at)]
-        version = pinned[0] if pinned else self.version(handle.at)
-        return Opened(self._package(version, tuple(handle.compounds), handle.model), self.stamp(version))
+        return pinned[0] if pinned else self.version(handle.at)
+
+    def open(self, handle: streams_pb2.PackageHandle) -> Opened:
+        if handle.frozen:
+            opened = self._open_frozen(handle)
+        else:
+            version = self.version_of(handle)
+            opened = Opened(self._package(version, _recipe(handle)), self.stamp(version))
+        if not handle.HasField("draw"):
+            return opened
+        source = (opened.stamp.digest, opened.stamp.frozen_digest, _recipe(handle))
+        return Opened(
+            _drawn(_Keyed(source, opened.package), handle.draw.seed, handle.draw.index), opened.stamp
+        )
+
+    def evaluate_all(self, handle: streams_pb2.PackageHandle) -> Iterator[opening.Progress]:
+        return opening.evaluate_all(self.evaluator(self.version_of(handle)), _recipe(handle), self.folder)
 
     def close(self) -> None:
         if self._archive:
@@ -70,13 +84,12 @@ class Library:
             raise InvalidInput(
                 f"the frozen package {handle.frozen!r} is not the one that was opened: its file differs"
             )
-        if handle.at not in ("", origin.version, origin.digest) or handle.model.lower() not in (
-            "",
-            "auto",
-            package.model,
-        ):
+        asked = (handle.at, handle.model.lower(), handle.gas.lower())
+        held = ((origin.version, origin.digest), (package.model, "auto"), (package.gas, "auto"))
+        if any(choice and choice not in options for choice, options in zip(asked, held, strict=True)):
             raise InvalidInput(
-                f"{handle.frozen!r} is frozen with the model {package.model} at version {origin.version}"
+                f"{handle.frozen!r} is frozen with the model {package.model} and the gas {package.gas}"
+                f" at version {origin.version}"
             )
         stamp = common_pb2.Stamp(
             version=origin.version,
@@ -85,10 +98,10 @@ class Library:
             engine=self._engine,
             frozen_digest=digest,
         )
-        places = [self._place(package, identifier) for identifier in handle.compounds]
+        places = [self.place(package, identifier) for identifier in handle.compounds]
         return Opened(package.part(places) if places else package, stamp)
 
-    def _place(self, package: Package, identifier: str) -> int:
+    def place(self, package: Package, identifier: str) -> int:
         wanted = identifier.strip()
         for place, compound in enumerate(pure.compound for pure in package.pures):
             if (
@@ -100,11 +113,30 @@ class Library:
         keys = [pure.compound.key for pure in package.pures]
         if found.key not in keys:
             held = ", ".join(pure.compound.name for pure in package.pures)
-            raise InvalidInput(f"the frozen package lacks {found.name}; it holds {held}")
+            raise InvalidInput(f"the package lacks {found.name}; it holds {held}")
         return keys.index(found.key)
 
     def _evaluator(self, version: Version) -> Evaluator:
         return Evaluator(self.archive.snapshot(version), self._cache)
 
-    def _assemble(self, version: Version, compounds: tuple[str, ...], model: str) -> Package:
-        return assemble(self.evaluator(version), compounds, model)
+    def _assemble(self, version: Version, recipe: opening.Recipe) -> Package:
+        for _ in opening.evaluate_all(self.evaluator(version), recipe, self.folder):
+            pass
+        return opening.open_package(self.evaluator(version), recipe)
+
+
+@dataclass(frozen=True)
+class _Keyed:
+    """A package that compares by where it came from."""
+
+    source: object
+    package: Package = field(compare=False)
+
+
+def _recipe(handle: streams_pb2.PackageHandle) -> opening.Recipe:
+    return opening.Recipe(tuple(handle.compounds), handle.model, handle.gas)
+
+
+@functools.lru_cache(256)
+def _drawn(keyed: _Keyed, seed: int, index: int) -> Package:
+    return draws.drawn(keyed.package, seed, index)

@@ -11,8 +11,16 @@ from tde_core.constants import Ints
 from tde_core.equilibrium.workspace import Status
 from tde_core.models.model import Basis, Model, Source
 from tde_core.streams.properties import Values
+from tde_core.streams.single_phase import Result
 
 _STATUSES = np.array([common_pb2.Status.Value(f"STATUS_{status.name}") for status in Status])
+_CAPE_OPEN_ERRORS: dict[int, str] = {
+    Status.INVALID_STATE: "ECapeInvalidArgument",
+    Status.NO_SOLUTION: "ECapeSolvingError",
+    Status.NOT_CONVERGED: "ECapeSolvingError",
+    Status.THREE_LIQUIDS: "ECapeLimitedImpl",
+    Status.OUT_OF_RANGE: "ECapeOutOfBounds",
+}
 
 
 def basis(name: Basis) -> common_pb2.Basis.ValueType:
@@ -25,7 +33,12 @@ def statuses(codes: Ints) -> Ints:
 
 def failures(codes: Ints, explain: Callable[[int], str]) -> list[common_pb2.Failure]:
     failed = sorted(set(codes[codes != Status.OK].tolist()))
-    return [common_pb2.Failure(status=_STATUSES[code].item(), message=explain(code)) for code in failed]
+    return [
+        common_pb2.Failure(
+            status=_STATUSES[code].item(), message=explain(code), cape_open_error=_CAPE_OPEN_ERRORS[code]
+        )
+        for code in failed
+    ]
 
 
 def compound(known: Compound) -> common_pb2.Compound:
@@ -51,6 +64,12 @@ def values(found: Values) -> common_pb2.Values:
     )
     columns.put(message, value=found.value, uncertainty=found.uncertainty)
     columns.put(message, status=statuses(found.status), extrapolated=found.extrapolated)
+    return message
+
+
+def shaped(found: Result) -> common_pb2.Values:
+    message = values(found.values)
+    message.shape.extend(found.shape)
     return message
 
 

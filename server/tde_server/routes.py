@@ -1,63 +1,110 @@
-"""From a request's bytes to a response's or a status: the one path of remote and embedded calls."""
+"""From requests' bytes to responses' or a status: the one path of remote and embedded calls."""
 
+import functools
 import logging
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from types import ModuleType
 from typing import Any
 
-from google.protobuf import descriptor_pool, message_factory
+from google.protobuf import message_factory
 from google.protobuf.message import DecodeError, Message
 from google.rpc import code_pb2, error_details_pb2, status_pb2
 
+from tde_api.v1 import archive_pb2, cape_open_pb2, evaluation_pb2, pure_pb2, streams_pb2
 from tde_core import errors
 from tde_server.library import Library
-from tde_server.services import archive, evaluation, pure, streams
+from tde_server.services import archive, evaluation, packages, pure, streams
+from tde_server.services.cape_open import compounds, equilibrium, lists, routines
 
 log = logging.getLogger(__name__)
 
-SERVICES: dict[str, dict[str, Callable[[Library, Any], Message]]] = {
-    "tde_api.v1.PureService": {"GetPureProperty": pure.get_pure_property},
-    "tde_api.v1.StreamService": {
-        "OpenPackage": streams.open_package,
-        "Flash": streams.flash,
-        "GetSinglePhaseProperty": streams.get_single_phase_property,
-        "FreezePackage": streams.freeze_package,
-    },
-    "tde_api.v1.EvaluationService": {
-        "Evaluate": evaluation.evaluate,
-        "CompareVersions": evaluation.compare_versions,
-    },
-    "tde_api.v1.ArchiveService": {"GetStatus": archive.get_status},
+# A method of a service in a proto file is the function of its name in one of these modules.
+_HANDLERS: dict[ModuleType, tuple[ModuleType, ...]] = {
+    pure_pb2: (pure,),
+    streams_pb2: (streams, packages),
+    evaluation_pb2: (evaluation,),
+    archive_pb2: (archive,),
+    cape_open_pb2: (lists, compounds, routines, equilibrium),
 }
 
 # The gRPC code and the CAPE-OPEN name of each failure.
 _FAILURES: dict[type[Exception], tuple[int, str]] = {
     errors.InvalidInput: (code_pb2.INVALID_ARGUMENT, "ECapeInvalidArgument"),
+    errors.Unsupported: (code_pb2.UNIMPLEMENTED, "ECapeLimitedImpl"),
     errors.UnknownCompound: (code_pb2.NOT_FOUND, "ECapeInvalidArgument"),
     errors.AmbiguousCompound: (code_pb2.INVALID_ARGUMENT, "ECapeInvalidArgument"),
     errors.UnknownVersion: (code_pb2.NOT_FOUND, "ECapeInvalidArgument"),
     errors.NotAvailable: (code_pb2.FAILED_PRECONDITION, "ECapeThrmPropertyNotAvailable"),
-    errors.ArchiveError: (code_pb2.INTERNAL, "ECapeUnknown"),
+}
+_IN_STREAM: dict[str, Callable[[Library, Any], Message]] = {
+    "flash": streams.flash,
+    "single_phase": streams.get_single_phase_property,
+    "two_phase": streams.get_two_phase_property,
 }
 
 
-def answer(library: Library, service: str, method: str, request: bytes) -> bytes | status_pb2.Status:
-    described = descriptor_pool.Default().FindMethodByName(f"{service}.{method}")
+@dataclass(frozen=True)
+class Route:
+    request_type: type[Message]
+    handler: Callable[[Library, Any], Any]
+    takes_stream: bool
+    gives_stream: bool
+
+    def answer(self, library: Library, requests: Iterable[bytes]) -> Iterator[bytes | status_pb2.Status]:
+        """A status is the last item."""
+        for request in requests:
+            try:
+                found = self.handler(library, self.request_type.FromString(request))
+                for response in [found] if isinstance(found, Message) else found:
+                    yield response.SerializeToString()
+            except Exception as error:  # noqa: BLE001 - `_described` logs what is not an expected failure
+                described = _described(error)
+                status = status_pb2.Status(code=described.code, message=described.message)
+                details = {"reason": described.cape_open_error, "metadata": {"kind": described.kind}}
+                status.details.add().Pack(error_details_pb2.ErrorInfo(domain="opentde", **details))
+                yield status
+                return
+
+
+@functools.cache
+def services() -> dict[str, dict[str, Route]]:
+    """By the full name of each service, and the name of each of its methods."""
+    found: dict[str, dict[str, Route]] = {}
+    for proto, modules in _HANDLERS.items():
+        functions = {name: value for module in modules for name, value in vars(module).items()}
+        for service in proto.DESCRIPTOR.services_by_name.values():
+            for method in service.methods:
+                name = re.sub(r"(?<!^)(?=[A-Z])", "_", method.name).lower()
+                handler = _calculate if method.client_streaming else functions[name]
+                request_type = message_factory.GetMessageClass(method.input_type)
+                route = Route(request_type, handler, method.client_streaming, method.server_streaming)
+                found.setdefault(service.full_name, {})[method.name] = route
+    return found
+
+
+def _calculate(library: Library, request: streams_pb2.CalculateRequest) -> streams_pb2.CalculateResponse:
+    """One request of the stream Calculate."""
+    kind = request.WhichOneof("request")
     try:
-        parsed = message_factory.GetMessageClass(described.input_type).FromString(request)
-        return SERVICES[service][method](library, parsed).SerializeToString()
-    except DecodeError:
-        return _status(errors.InvalidInput(f"the request is no {described.input_type.name}"))
+        if kind is None:
+            raise errors.InvalidInput(f"the request holds none of {', '.join(_IN_STREAM)}")
+        outcome: dict[str, Any] = {kind: _IN_STREAM[kind](library, getattr(request, kind))}
     except errors.TdeError as error:
-        return _status(error)
-    except Exception as error:
-        log.exception("%s failed", method)
-        return _status(errors.TdeError(f"a fault in opentde: {type(error).__name__}: {error}"))
+        outcome = {"error": _described(error)}
+    return streams_pb2.CalculateResponse(**outcome)
 
 
-def _status(error: errors.TdeError) -> status_pb2.Status:
+def _described(error: Exception) -> streams_pb2.CalculationError:
+    if isinstance(error, DecodeError):
+        error = errors.InvalidInput("the request's bytes are not of the method's type")
+    elif not isinstance(error, errors.TdeError):
+        log.error("A request failed", exc_info=error)
+        error = errors.TdeError(f"a fault in opentde: {type(error).__name__}: {error}")
     code, name = _FAILURES.get(type(error), (code_pb2.INTERNAL, "ECapeUnknown"))
     # The message travels in the trailers, which have little room.
-    status = status_pb2.Status(code=code, message=str(error).encode()[:1200].decode(errors="ignore"))
-    info = error_details_pb2.ErrorInfo(reason=name, domain="opentde", metadata={"kind": type(error).__name__})
-    status.details.add().Pack(info)
-    return status
+    message = str(error).encode(errors="replace")[:1200].decode(errors="ignore")
+    return streams_pb2.CalculationError(
+        code=code, message=message, cape_open_error=name, kind=type(error).__name__
+    )

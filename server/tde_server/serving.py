@@ -1,6 +1,6 @@
 """The services on a port, with health checks and reflection."""
 
-import functools
+from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 
 import grpc
@@ -28,18 +28,13 @@ class Server:
         ]
         self._server = grpc.server(ThreadPoolExecutor(_THREADS), options=options)
         self._health = health.HealthServicer()
-        for service, methods in routes.SERVICES.items():
-            handlers: dict[str, grpc.RpcMethodHandler[bytes, bytes]] = {
-                method: grpc.unary_unary_rpc_method_handler(
-                    functools.partial(_handle, library, service, method)
-                )
-                for method in methods
-            }
+        for service, methods in routes.services().items():
+            handlers = {method: _handler(library, route) for method, route in methods.items()}
             self._server.add_generic_rpc_handlers([grpc.method_handlers_generic_handler(service, handlers)])
             self._health.set(service, health_pb2.HealthCheckResponse.SERVING)
         health_pb2_grpc.add_HealthServicer_to_server(self._health, self._server)
         reflection.enable_server_reflection(
-            [*routes.SERVICES, health.SERVICE_NAME, reflection.SERVICE_NAME], self._server
+            [*routes.services(), health.SERVICE_NAME, reflection.SERVICE_NAME], self._server
         )
         host = f"[{host}]" if ":" in host and not host.startswith("[") else host
         try:
@@ -55,10 +50,15 @@ class Server:
         self._server.stop(_GRACE_SECONDS).wait()
 
 
-def _handle(
-    library: Library, service: str, method: str, request: bytes, context: grpc.ServicerContext
-) -> bytes:
-    reply = routes.answer(library, service, method, request)
-    if not isinstance(reply, bytes):
-        context.abort_with_status(rpc_status.to_status(reply))
-    return reply
+def _handler(library: Library, route: routes.Route) -> "grpc.RpcMethodHandler[bytes, bytes]":
+    def replies(requests: Iterable[bytes], context: grpc.ServicerContext) -> Iterator[bytes]:
+        for reply in route.answer(library, requests):
+            if not isinstance(reply, bytes):
+                context.abort_with_status(rpc_status.to_status(reply))
+            yield reply
+
+    if route.takes_stream:
+        return grpc.stream_stream_rpc_method_handler(replies)
+    if route.gives_stream:
+        return grpc.unary_stream_rpc_method_handler(lambda request, context: replies([request], context))
+    return grpc.unary_unary_rpc_method_handler(lambda request, context: next(replies([request], context)))

@@ -10,14 +10,16 @@ from tde_core.compiling import (
     linked_kernel,
 )
 from tde_core.constants import Floats
-from tde_core.equilibrium import two_phase
+from tde_core.equilibrium import multiphase, two_phase
 from tde_core.equilibrium.stability import finds_new_phase
 from tde_core.equilibrium.workspace import (
     BOTH,
+    COUNT,
     FRACTION,
+    HAS_LIQUID,
+    HAS_VAPOR,
     K_VALUES,
     LAST_STEP,
-    LIQUID_ONLY,
     LN_K,
     LN_PHI_X,
     LN_PHI_Y,
@@ -29,15 +31,12 @@ from tde_core.equilibrium.workspace import (
     PHASES,
     PRESSURE,
     SAVED_LN_K,
-    SAVED_STATE,
-    SAVED_X,
-    SAVED_Y,
+    SECOND_FRACTION,
     STATE,
     STEP,
     TEMPERATURE,
+    TRIAL,
     TRIAL_LN_K,
-    TWO_LIQUIDS,
-    VAPOR_ONLY,
     X,
     Y,
     Z,
@@ -47,7 +46,7 @@ from tde_core.equilibrium.workspace import (
 from tde_core.models import mixture
 from tde_core.models.table import STABLE
 
-_MAX_ITERATIONS = 5000
+_MAX_ITERATIONS = 1000
 
 
 @linked_kernel(INTEGER, MATRIX, MATRIX)
@@ -60,41 +59,29 @@ def flash(table: Floats, work: Floats) -> int:
     looseness = mixture.ln_phi(table, T, state[PRESSURE], work[Z], STABLE, work[LN_PHI_X])
     state[LOOSE_X], state[LOOSE_Y] = looseness, looseness
     is_liquid = mixture.is_called_liquid(table, T, work[Z], looseness)
-    state[FRACTION], state[PHASES] = (0.0, LIQUID_ONLY) if is_liquid else (1.0, VAPOR_ONLY)
+    state[FRACTION], state[PHASES] = (0.0, HAS_LIQUID) if is_liquid else (1.0, HAS_VAPOR)
+    state[SECOND_FRACTION], state[COUNT] = 0.0, 0
     if not math.isfinite(looseness):
         return NOT_CONVERGED
-    for attempt in range(4):
-        if not finds_new_phase(table, work):
-            is_two_liquids = attempt > 0 and mixture.is_surely_liquid(table, T, work[Y], state[LOOSE_Y])
-            return TWO_LIQUIDS if is_two_liquids else OK
-        if not _lowers_gibbs_energy(table, work, n, attempt == 0):
-            return NOT_CONVERGED if attempt == 0 else TWO_LIQUIDS
-    return TWO_LIQUIDS
-
-
-@kernel
-def _lowers_gibbs_energy(table: Floats, work: Floats, n: int, is_alone: bool) -> bool:
-    """Pair the trial phase with X, or else with Y. If neither is better, the state stays as it is."""
-    before = math.inf if is_alone else _gibbs_energy(work, n)
-    for row, saved in ((STATE, SAVED_STATE), (X, SAVED_X), (Y, SAVED_Y)):
-        copy(work[row], work[saved])
-    for partner, looseness in ((SAVED_X, LOOSE_X), (SAVED_Y, LOOSE_Y)):
-        for i in range(n):
-            work[LN_K, i] = work[TRIAL_LN_K, i]
-            if partner == SAVED_Y and work[SAVED_Y, i] > 0:
-                work[LN_K, i] += math.log(work[SAVED_X, i] / work[SAVED_Y, i])
-        known, new = work[SAVED_STATE, looseness], work[SAVED_STATE, LOOSE_TRIAL]
-        if _splits(table, work, mixture.state_of(known), mixture.state_of(new)) and (
-            is_alone or _gibbs_energy(work, n) < before - 1e-12
+    if not finds_new_phase(table, work):
+        return OK
+    copy(work[TRIAL_LN_K], work[LN_K])
+    if _splits(table, work, mixture.state_of(looseness), mixture.state_of(state[LOOSE_TRIAL])):
+        _put_looser_phase_last(work, n)
+        state[PHASES] = BOTH
+        is_unstable = finds_new_phase(table, work)
+        if not is_unstable and not multiphase.is_second_liquid(
+            table, T, work[Y], state[LOOSE_Y], state[LOOSE_X]
         ):
-            _put_looser_phase_last(work, n)
-            work[STATE, PHASES] = BOTH
-            return True
-        if is_alone:
-            break
-    for row, saved in ((STATE, SAVED_STATE), (X, SAVED_X), (Y, SAVED_Y)):
-        copy(work[saved], work[row])
-    return False
+            return OK
+        multiphase.add_phase(table, work, X, LOOSE_X)
+        multiphase.add_phase(table, work, Y, LOOSE_Y)
+    else:
+        state[LOOSE_X], is_unstable = looseness, True
+        multiphase.add_phase(table, work, Z, LOOSE_X)
+    if is_unstable:
+        multiphase.add_phase(table, work, TRIAL, LOOSE_TRIAL)
+    return multiphase.settle(table, work, FRACTION)
 
 
 @linked_kernel(BOOLEAN, MATRIX, MATRIX, INTEGER, INTEGER)
@@ -113,7 +100,7 @@ def _splits(table: Floats, work: Floats, state_x: int, state_y: int) -> bool:
         period = 3 if iteration < 30 else 10
         factor = acceleration(work, n) if iteration % period == period - 1 else 1.0
         for i in range(n):
-            work[LN_K, i] += (factor if iteration < 1000 else min(factor, 0.5)) * work[STEP, i]
+            work[LN_K, i] += factor * work[STEP, i]
             work[LAST_STEP, i] = work[STEP, i]
         if iteration % 40 == 38:
             copy(work[LN_K], work[SAVED_LN_K])
@@ -148,16 +135,6 @@ def _rachford_rice(z: Floats, K: Floats, n: int, guess: float) -> float:
             break
         beta = beta + change if low < beta + change < high else (low + high) / 2
     return beta
-
-
-@kernel
-def _gibbs_energy(work: Floats, n: int) -> float:
-    """G/RT of an equilibrium, but for terms that do not depend on the split."""
-    total = 0.0
-    for i in range(n):
-        if work[X, i] > 0:
-            total += work[Z, i] * (math.log(work[X, i]) + work[LN_PHI_X, i])
-    return total
 
 
 @kernel

@@ -10,17 +10,22 @@ from tde_core.compiling import (
     linked_kernel,
 )
 from tde_core.constants import Floats
-from tde_core.equilibrium import two_phase
+from tde_core.equilibrium import isothermal, multiphase, two_phase
 from tde_core.equilibrium.stability import finds_new_phase
 from tde_core.equilibrium.workspace import (
     BASE_STEP,
     BOTH,
+    COUNT,
+    FRACTION,
+    HAS_SECOND_LIQUID,
     LAST_STEP,
     LN_K,
     LN_PHI_X,
     LOOSE_X,
+    LOOSE_X2,
     LOOSE_Y,
     NO_SOLUTION,
+    NOT_CONVERGED,
     OK,
     P_MAX,
     P_MIN,
@@ -28,14 +33,15 @@ from tde_core.equilibrium.workspace import (
     PRESSURE,
     SAVED_LN_K,
     SAVED_STATE,
-    SAVED_X,
+    SECOND_FRACTION,
     STATE,
     STEP,
     T_MAX,
     T_MIN,
     TEMPERATURE,
+    TREND,
     TRIAL,
-    TWO_LIQUIDS,
+    X2,
     X,
     Y,
     Z,
@@ -52,25 +58,70 @@ def flash(table: Floats, work: Floats, unknown: int) -> int:
     Where there are two solutions, it finds the one that joins the low-pressure curve of that vapor fraction.
     """
     n, state = len(table), work[STATE]
-    state[PHASES] = BOTH
+    state[PHASES], state[SECOND_FRACTION] = BOTH, 0.0
     present = 0
     for i in range(n):
         present += work[Z, i] > 0
     if present == 1:
         return OK if _boils(table, work, unknown) else NO_SOLUTION
-    if not _follows_curve(table, work, unknown):
-        return NO_SOLUTION
-    # Where liquids hardly mix, the first to be found may not be the one that condenses.
+    given = PRESSURE if unknown == TEMPERATURE else TEMPERATURE
+    target, fraction = state[given], state[FRACTION]
+    if _follows_curve(table, work, unknown) and _is_stable(table, work, unknown):
+        return OK
+    state[given], state[FRACTION] = target, fraction
+    return _from_the_liquid_side(table, work, unknown)
+
+
+@kernel
+def _is_stable(table: Floats, work: Floats, unknown: int) -> bool:
+    """Where liquids hardly mix, the first to be found may not be the one that condenses: try the others."""
+    state = work[STATE]
     for _ in range(3):
         if not finds_new_phase(table, work):
-            is_two_liquids = mixture.is_surely_liquid(table, state[TEMPERATURE], work[Y], state[LOOSE_Y])
-            return TWO_LIQUIDS if is_two_liquids else OK
-        for i in range(n):
+            return not multiphase.is_second_liquid(
+                table, state[TEMPERATURE], work[Y], state[LOOSE_Y], state[LOOSE_X]
+            )
+        for i in range(len(table)):
             if work[TRIAL, i] > 0 and work[Y, i] > 0:
                 work[LN_K, i] = math.log(work[Y, i] / work[TRIAL, i])
         if not _converges(table, work, unknown):
             break
-    return TWO_LIQUIDS
+    return False
+
+
+@linked_kernel(INTEGER, MATRIX, MATRIX, INTEGER)
+def _from_the_liquid_side(table: Floats, work: Floats, unknown: int) -> int:
+    """Bisect over stable states to one with just too little vapor, and solve from its phases."""
+    n, state, fraction = len(table), work[STATE], work[STATE, FRACTION]
+    _estimate(table, work, unknown)
+    outwards, dense, loose = 1.07 if unknown == TEMPERATURE else 0.4, 0.0, 0.0
+    for _ in range(40):
+        isothermal.flash(table, work)
+        is_dense = state[FRACTION] < fraction or state[FRACTION] == 0
+        dense, loose = (state[unknown], loose) if is_dense else (dense, state[unknown])
+        if dense and loose and abs(loose / dense - 1) < 1e-4:
+            break
+        state[unknown] = math.sqrt(dense * loose) if dense and loose else dense * outwards + loose / outwards
+        if not _is_within_bounds(work, unknown):
+            return NO_SOLUTION
+    # The vapor is taken from the other side, since this one may have none.
+    state[unknown] = loose
+    isothermal.flash(table, work)
+    copy(work[Y], work[TREND])
+    vapor_looseness, state[unknown] = state[LOOSE_Y], dense
+    if not dense or not loose or isothermal.flash(table, work) == NOT_CONVERGED:
+        return NO_SOLUTION
+    state[FRACTION], state[COUNT], state[LOOSE_Y] = fraction, 0, vapor_looseness
+    if fraction == 1:
+        for i in range(n):
+            work[LN_K, i] = math.log(work[Z, i] / work[X, i]) if work[X, i] > 0 else 0.0
+        state[PHASES], state[SECOND_FRACTION] = BOTH, 0.0
+        return OK if _converges(table, work, unknown) and _is_stable(table, work, unknown) else NO_SOLUTION
+    multiphase.add_phase(table, work, TREND, LOOSE_Y)
+    multiphase.add_phase(table, work, X, LOOSE_X)
+    if int(state[PHASES]) & HAS_SECOND_LIQUID:
+        multiphase.add_phase(table, work, X2, LOOSE_X2)
+    return multiphase.settle(table, work, unknown)
 
 
 @kernel
@@ -143,10 +194,15 @@ def _converges(table: Floats, work: Floats, unknown: int) -> bool:
 
 
 @kernel
+def _is_within_bounds(work: Floats, unknown: int) -> bool:
+    dense, loose = _bounds(unknown)
+    return bool(min(dense, loose) < work[STATE, unknown] < max(dense, loose))
+
+
+@kernel
 def _is_sound(work: Floats, unknown: int) -> bool:
     """Beyond a critical point the equations go on with the phases exchanged."""
-    state, (dense, loose) = work[STATE], _bounds(unknown)
-    return bool(state[LOOSE_X] < state[LOOSE_Y] and min(dense, loose) < state[unknown] < max(dense, loose))
+    return work[STATE, LOOSE_X] < work[STATE, LOOSE_Y] and _is_within_bounds(work, unknown)
 
 
 @kernel
@@ -162,7 +218,7 @@ def _follows_curve(table: Floats, work: Floats, unknown: int) -> bool:
         state[given] *= retreat
     else:
         return False
-    stride, trend = -math.log(retreat) / 4, work[SAVED_X]
+    stride, trend = -math.log(retreat) / 4, work[TREND]
     for i in range(n + 1):
         trend[i] = 0.0
     for _ in range(300):

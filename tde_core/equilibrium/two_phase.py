@@ -31,6 +31,7 @@ from tde_core.equilibrium.workspace import (
     Y,
     Z,
     copy,
+    solve_linear,
 )
 from tde_core.models import mixture
 
@@ -126,7 +127,7 @@ def newton(table: Floats, work: Floats, unknown: int, state_x: int, state_y: int
             for i in range(n + 1):
                 matrix[i, j] = (work[STEP, i] - work[BASE_STEP, i]) / _DIFFERENCE
             matrix[j, n + 1] = -work[BASE_STEP, j]
-        _solve(matrix, n + 1)
+        solve_linear(matrix, n + 1)
         length = max(1.0, abs(matrix[n, n + 1]) / (0.05 if unknown == TEMPERATURE else 0.3))
         for i in range(n):
             length = max(length, abs(matrix[i, n + 1]) / (0.5 + 0.5 * abs(work[LN_K, i])))
@@ -134,20 +135,3 @@ def newton(table: Floats, work: Floats, unknown: int, state_x: int, state_y: int
             work[LN_K, i] += matrix[i, n + 1] / length
         move(work, unknown, matrix[n, n + 1] / length)
     return _residuals(table, work, state_x, state_y) < TOLERANCE and not is_trivial(work, n, 1e-3)
-
-
-@kernel
-def _solve(matrix: Floats, size: int) -> None:
-    """Gauss-Jordan with pivoting. Column `size` holds the right side, and then the solution."""
-    for k in range(size):
-        pivot = k
-        for i in range(k + 1, size):
-            if abs(matrix[i, k]) > abs(matrix[pivot, k]):
-                pivot = i
-        scale = matrix[pivot, k]
-        for j in range(k, size + 1):
-            matrix[pivot, j], matrix[k, j] = matrix[k, j], matrix[pivot, j] / scale
-        for i in range(size):
-            factor = matrix[i, k] if i != k else 0.0
-            for j in range(k, size + 1):
-                matrix[i, j] -= factor * matrix[k, j]

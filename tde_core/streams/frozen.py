@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from tde_core.errors import InvalidInput, NotAvailable
 from tde_core.evaluation.results import model_from_data, pure_from_data, to_data
+from tde_core.models.model import Model
 from tde_core.streams.flashing import Flashes, flash
 from tde_core.streams.package import Package
 
@@ -48,12 +49,14 @@ class FrozenPackage:
         vapor_fraction: ArrayLike | None = None,
         h: ArrayLike | None = None,
         s: ArrayLike | None = None,
+        v: ArrayLike | None = None,
+        u: ArrayLike | None = None,
         uncertainty: bool = False,
     ) -> Flashes:
         """Arguments broadcast to one column of states, and results are columns even for one: check `ok`."""
-        named = {"T": T, "p": p, "vapor_fraction": vapor_fraction, "h": h, "s": s}
+        named = {"T": T, "p": p, "vapor_fraction": vapor_fraction, "h": h, "s": s, "v": v, "u": u}
         try:
-            given = {name: np.atleast_1d(np.asarray(v, float)) for name, v in named.items() if v is not None}
+            given = {name: np.atleast_1d(np.asarray(a, float)) for name, a in named.items() if a is not None}
             amounts = np.atleast_2d(np.asarray(z, float))
             (count,) = np.broadcast_shapes(amounts.shape[:-1], *(column.shape for column in given.values()))
         except (TypeError, ValueError) as error:
@@ -69,8 +72,10 @@ def freeze(package: Package, origin: Origin) -> str:
         "stamp": asdict(origin),
         "model": package.model,
         "why": package.why,
+        "gas": package.gas,
         "compounds": [to_data(pure) for pure in package.pures],
-        "pairs": [{"first": i, "second": j, **to_data(model)} for (i, j), model in package.pairs.items()],
+        "pairs": _listed(package.pairs),
+        "excess": {name: _listed(pairs) for name, pairs in package.excess.items()},
     }
     head = {"format": FORMAT, "format_version": FORMAT_VERSION, "digest": _digest(content)}
     return _readable(head | content, 0) + "\n"
@@ -105,14 +110,21 @@ def read(path: Path) -> tuple[Package, Origin, str]:
 
 def _package(content: dict[str, Any]) -> Package:
     pures = tuple(map(pure_from_data, content["compounds"]))
-    pairs = {
-        (int(pair.pop("first")), int(pair.pop("second"))): model_from_data(pair) for pair in content["pairs"]
-    }
+    pairs = _keyed(content["pairs"])
+    excess = {name: _keyed(listed) for name, listed in content["excess"].items()}
     if sorted(tuple(sorted(places)) for places in pairs) != list(combinations(range(len(pures)), 2)):
         raise ValueError("it does not hold each pair once")
-    package = Package(content["model"], pures, pairs, content["why"])
+    package = Package(content["model"], pures, pairs, content["why"], content["gas"], excess)
     package.table  # noqa: B018 - building it shows an unknown equation now rather than in a calculation
     return package
+
+
+def _listed(pairs: dict[tuple[int, int], Model]) -> list[dict[str, Any]]:
+    return [{"first": i, "second": j, **to_data(model)} for (i, j), model in pairs.items()]
+
+
+def _keyed(listed: list[dict[str, Any]]) -> dict[tuple[int, int], Model]:
+    return {(int(pair.pop("first")), int(pair.pop("second"))): model_from_data(pair) for pair in listed}
 
 
 def _digest(content: object) -> str:

@@ -1,7 +1,7 @@
 """A property package: the evaluated models of some compounds and of all their pairs."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import combinations
 
@@ -39,7 +39,8 @@ IDEAL = Model(
 class Package:
     """`pairs` is keyed by the places of each model's first and second compound. `why` explains `model`.
 
-    `gas` is the gas model over an activity model; if it is empty, `tables.build` chooses.
+    `gas` is the gas model over an activity model; if it is empty, `tables.build` chooses. `excess`
+    has the pairs' Redlich-Kister models of each property.
     """
 
     model: str
@@ -47,6 +48,7 @@ class Package:
     pairs: dict[tuple[int, int], Model]
     why: str = ""
     gas: str = ""
+    excess: dict[str, dict[tuple[int, int], Model]] = field(default_factory=dict)
 
     @property
     def family(self) -> int:
@@ -70,8 +72,12 @@ class Package:
         if list(places) == list(range(len(self.pures))):
             return self
         new = {old: place for place, old in enumerate(places)}
-        pairs = {(new[i], new[j]): model for (i, j), model in self.pairs.items() if i in new and j in new}
-        return Package(self.model, tuple(self.pures[i] for i in places), pairs, self.why, self.gas)
+
+        def kept(pairs: dict[tuple[int, int], Model]) -> dict[tuple[int, int], Model]:
+            return {(new[i], new[j]): model for (i, j), model in pairs.items() if i in new and j in new}
+
+        pures, excess = tuple(self.pures[i] for i in places), {n: kept(p) for n, p in self.excess.items()}
+        return Package(self.model, pures, kept(self.pairs), self.why, self.gas, excess)
 
     def basis(self, *, is_caloric: bool = False) -> Basis:
         """The weakest among the models that decide a phase equilibrium, or also an enthalpy."""
@@ -108,19 +114,19 @@ class Package:
         return outside | ((p > _MAX_VIRIAL_PRESSURE) & (self.family == table.ACTIVITY))
 
 
-def assemble(evaluator: Evaluator, identifiers: Sequence[str], model: str) -> Package:
+def assemble(evaluator: Evaluator, identifiers: Sequence[str], model: str, gas: str = "auto") -> Package:
     pures, places = distinct(evaluator, identifiers)
     model, why = choice(pures, model)
     for pure in pures:
         _require_models(pure, FAMILIES.get(model, table.ACTIVITY))
-    options = Options(gas=usual_gas(evaluator, pures)) if model != "peng-robinson" else Options()
+    options = Options(gas=gas_choice(evaluator, pures, model, gas))
     pairs = {
         (i, j): IDEAL if model == "ideal" else pair_model(evaluator, model, pures[i], pures[j], options)
         for i, j in combinations(places, 2)
     }
     if model == BEST:
         (model,) = (only.equation for only in pairs.values())
-    return Package(model, equipped(evaluator, pures, options.gas), pairs, why)
+    return Package(model, equipped(evaluator, pures, options.gas), pairs, why, options.gas)
 
 
 def distinct(evaluator: Evaluator, identifiers: Sequence[str]) -> tuple[tuple[Pure, ...], list[int]]:
@@ -147,6 +153,15 @@ def choice(pures: Sequence[Pure], model: str) -> tuple[str, str]:
     if light and all(tables.can_build(table.CUBIC, pure) for pure in pures):
         return "peng-robinson", f"{light[0]} is a light gas"
     return (BEST, CRITERION) if len(pures) == 2 else ("nrtl", "no compound is a light gas")
+
+
+def gas_choice(evaluator: Evaluator, pures: Sequence[Pure], model: str, gas: str) -> str:
+    gas = identifier(gas or "auto", ["auto", *table.GAS_MODELS], "gas model")
+    if model != "peng-robinson":
+        return usual_gas(evaluator, pures) if gas == "auto" else gas
+    if gas not in ("auto", model):
+        raise InvalidInput(f"gas: the model peng-robinson describes the gas itself, and cannot take {gas}")
+    return model
 
 
 def _require_models(pure: Pure, family: int) -> None:

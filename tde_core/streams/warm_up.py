@@ -3,7 +3,7 @@
 import numpy as np
 
 from tde_core.equilibrium import flashes
-from tde_core.models import correlations, curves, liquid, mixture, table
+from tde_core.models import correlations, curves, liquid, mixture, table, volume
 
 
 def load_kernels() -> None:
@@ -14,3 +14,4 @@ def load_kernels() -> None:
     liquid.binary_ln_gammas(liquid.binary_tables("nrtl", np.zeros((1, 1))), none, np.zeros((0, 2)))
     mixture.ln_phis(models, none, none, no_amounts, table.LIQUID)
     mixture.caloric_properties(models, none, none, no_amounts, table.LIQUID)
+    volume.molar_volumes(models, none, none, no_amounts, table.LIQUID)

@@ -105,3 +105,41 @@ def test_threads_that_share_a_package_get_the_answers_of_one(client):
 def test_importing_the_client_or_the_updater_is_light(module):
     code = f"import sys, {module}; print(*sorted({{'numba', 'rdkit'}} & sys.modules.keys()))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, check=True).stdout.strip() == b""
+
+
+def test_progress_names_each_compound_and_pair(client):
+    steps = []
+    package = client.package(["methanol", "water", "acetone"], progress=lambda *step: steps.append(step))
+    assert [step[:2] for step in steps] == [(done, 6) for done in range(6)]
+    assert (steps[-1][2], package.pairs[0, 1], package.pairs[1, 2]) == (
+        "water + acetone",
+        "experimental",
+        "predicted",
+    )
+
+
+def test_an_open_stream_gives_what_single_calls_give(client):
+    package = client.package(["methanol", "water"])
+    with package.streaming() as streamed:
+        for T in (330.0, 350.0):
+            assert streamed.flash([1, 1], T=T, p=1e5).h == package.flash([1, 1], T=T, p=1e5).h
+            with pytest.raises(tde_client.InvalidInput, match="unknown property"):
+                streamed.single_phase("colour", "Liquid", x=[1, 1], T=T, p=1e5)
+        K = streamed.two_phase("kvalue", first=[1, 1], second=[[1, 1], [1, 3]], T=330.0, p=1e5, budget=True)
+    assert K.value.shape == K.budget[0].uncertainty.shape == (2, 2)
+    assert streamed.flash([1, 1], T=330.0, p=1e5).ok
+
+
+def test_draws_are_seeded_and_scatter_about_the_result(client):
+    package = client.package(["methanol", "water"], "nrtl")
+
+    def pressures(packages):
+        return [one.flash([1, 1], T=310.0, vapor_fraction=0.0).p for one in packages]
+
+    centre, drawn = (
+        package.flash([1, 1], T=310.0, vapor_fraction=0.0, budget=True),
+        pressures(package.draws(8, seed=1)),
+    )
+    assert drawn[:3] == pressures(package.draws(3, seed=1)) != pressures(package.draws(3, seed=2))
+    assert 0 < np.std(drawn) < centre.uncertainty.p
+    assert [part.name for part in centre.budget] == ["methanol", "water", "methanol + water"]

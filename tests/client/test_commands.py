@@ -123,3 +123,17 @@ def test_water_and_ethanol_from_the_real_papers(tde, papers_home):
     assert azeotrope["composition"][1] == pytest.approx(0.89, abs=0.02)
     sources = binary["model"]["sources"]
     assert sum(source["used"] > 0 for source in sources) > 15 and any(source["reason"] for source in sources)
+
+
+def test_the_budget_and_a_second_liquid_in_words(tde):
+    words = tde(
+        "flash", "water=1", "toluene=1", "--p", 101325, "--vf", 0.2, "--budget", "--vary", "p=5000"
+    ).out
+    assert "Liquid2" in words and "share of the uncertainty" in words and "water + toluene  " in words
+    assert "Solid would form" in tde("flash", "ethanol=1", "benzene=1", "--T", 150, "--p", 2.2e6).out
+
+
+def test_an_envelope(tde):
+    assert "Critical point" in tde("envelope", "methane=1", "propane=4").out
+    found = tde("envelope", "methanol=1", "water=1", "--json").json
+    assert not found["critical_points"] and set(found["vapor_fraction"]) == {0, 1}

@@ -79,7 +79,6 @@ def test_failures_carry_a_code_a_cape_open_name_and_words(channel, fields, code,
     [
         ({"z": [1, 1, 1]}, "z has 3 amounts"),
         ({"temperature": [300, 310], "pressure": [1, 2, 3]}, "T has 2 states"),
-        ({"pressure": []}, "It was given T"),
     ],
 )
 def test_columns_that_do_not_fit_are_named(channel, fields, words):

@@ -8,7 +8,7 @@ import click
 from tde_api.v1 import compound_evaluation_pb2, evaluation_pb2
 from tde_client.commands.models import described, source_lines
 from tde_client.commands.output import aligned, measured
-from tde_client.results import basis_of
+from tde_client.replies import basis_of
 
 OPTIONS: list[click.Option] = []
 

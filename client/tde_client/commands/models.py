@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from tde_api.v1 import common_pb2
 from tde_client.commands.output import aligned
-from tde_client.results import basis_of
+from tde_client.replies import basis_of
 
 
 def described(model: common_pb2.Model) -> str:

@@ -79,6 +79,12 @@ model = click.option(
     show_default=True,
     help="auto, nrtl, uniquac, wilson, van-laar, margules, peng-robinson or ideal.",
 )
+gas = click.option(
+    "--gas",
+    default="auto",
+    show_default=True,
+    help="Over an activity model: auto, ideal, virial, redlich-kwong, peng-robinson or hayden-oconnell.",
+)
 receipt = click.option(
     "--receipt", type=click.Path(path_type=Path), help="Save the request, stamp and result, for `tde replay`."
 )

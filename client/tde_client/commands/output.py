@@ -4,6 +4,7 @@ import json
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import fields, is_dataclass
+from pathlib import Path
 from typing import Any
 
 import click
@@ -11,16 +12,30 @@ import numpy as np
 from google.protobuf.message import Message
 
 from tde_api.v1 import common_pb2
+from tde_client.errors import StateFailed
 from tde_client.receipts import as_data
-from tde_client.results import Stamp
+from tde_client.results import Flash, Property, Stamp
 
 LEGEND = "± is the 95 % uncertainty."
+EXTRAPOLATED = "extrapolated"
 
 _ENUMS = {"basis": "BASIS_", "status": "STATUS_", "kind": "KIND_"}
 
 
 def show(as_json: bool, data: object, lines: Iterable[str]) -> None:
     click.echo(json.dumps(plain(data), indent=2) if as_json else "\n".join(map(printable, lines)))
+
+
+def finish(
+    as_json: bool, found: Flash | Property, receipt: Path | None, data: object, lines: Iterable[str]
+) -> None:
+    """The states that have an answer are shown even if others failed."""
+    if receipt:
+        found.save_receipt(receipt)
+    show(as_json, data, lines)
+    if found.failures:
+        failed = f"{np.size(found.ok) - np.sum(found.ok)} of {np.size(found.ok)} states failed"
+        raise StateFailed(f"{failed}: {'; '.join(found.failures.values())}")
 
 
 def plain(value: Any, name: str = "") -> Any:

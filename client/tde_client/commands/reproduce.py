@@ -22,10 +22,13 @@ _MAX_LISTED = 30
 )
 @click.option("--force", is_flag=True, help="Replace a file that holds other models.")
 @options.model
+@options.gas
 @options.common
-def freeze(common: options.Common, compounds: tuple[str, ...], output: Path, force: bool, model: str) -> None:
+def freeze(
+    common: options.Common, compounds: tuple[str, ...], output: Path, force: bool, model: str, gas: str
+) -> None:
     """Write a stream's evaluated models to one file, which keeps its numbers across updates and upgrades."""
-    handle = streams_pb2.PackageHandle(compounds=compounds, model=model, at=common.at or "")
+    handle = streams_pb2.PackageHandle(compounds=compounds, model=model, gas=gas, at=common.at or "")
     with common.transport() as transport:
         response = transport.call(
             streams_pb2.FreezePackageRequest(package=handle), streams_pb2.FreezePackageResponse

@@ -8,7 +8,7 @@ from tde_api.v1 import archive_pb2, evaluation_pb2
 from tde_client.commands import options
 from tde_client.commands.output import LEGEND, aligned, measured, show
 from tde_client.errors import InvalidInput, UnknownVersion
-from tde_client.results import basis_of
+from tde_client.replies import basis_of
 
 _UNITS = {"T": " K", "p": " Pa"}
 

@@ -56,7 +56,7 @@ class _StatusEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Status.ValueTy
     STATUS_INVALID_STATE: _Status.ValueType  # 2
     STATUS_NO_SOLUTION: _Status.ValueType  # 3
     STATUS_NOT_CONVERGED: _Status.ValueType  # 4
-    STATUS_TWO_LIQUIDS: _Status.ValueType  # 5
+    STATUS_THREE_LIQUIDS: _Status.ValueType  # 5
     STATUS_OUT_OF_RANGE: _Status.ValueType  # 6
 
 class Status(_Status, metaclass=_StatusEnumTypeWrapper):
@@ -67,7 +67,7 @@ STATUS_OK: Status.ValueType  # 1
 STATUS_INVALID_STATE: Status.ValueType  # 2
 STATUS_NO_SOLUTION: Status.ValueType  # 3
 STATUS_NOT_CONVERGED: Status.ValueType  # 4
-STATUS_TWO_LIQUIDS: Status.ValueType  # 5
+STATUS_THREE_LIQUIDS: Status.ValueType  # 5
 STATUS_OUT_OF_RANGE: Status.ValueType  # 6
 Global___Status: _TypeAlias = Status  # noqa: Y015
 
@@ -79,17 +79,21 @@ class Failure(_message.Message):
 
     STATUS_FIELD_NUMBER: _builtins.int
     MESSAGE_FIELD_NUMBER: _builtins.int
+    CAPE_OPEN_ERROR_FIELD_NUMBER: _builtins.int
     status: Global___Status.ValueType
     message: _builtins.str
+    cape_open_error: _builtins.str
+    """The CAPE-OPEN error that a single calculation would raise, such as ECapeSolvingError."""
     def __init__(
         self,
         *,
         status: Global___Status.ValueType = ...,
         message: _builtins.str = ...,
+        cape_open_error: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["message", b"message", "status", b"status"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cape_open_error", b"cape_open_error", "message", b"message", "status", b"status"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -222,13 +226,14 @@ class Values(_message.Message):
     EXTRAPOLATED_FIELD_NUMBER: _builtins.int
     BASIS_FIELD_NUMBER: _builtins.int
     FAILURES_FIELD_NUMBER: _builtins.int
+    SHAPE_FIELD_NUMBER: _builtins.int
     property: _builtins.str
     """The identifier in its usual spelling."""
     unit: _builtins.str
     basis: Global___Basis.ValueType
     @_builtins.property
     def value(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
-        """One entry for each state; for a property of each component, state by state."""
+        """State by state, with the entries that `shape` gives each."""
 
     @_builtins.property
     def uncertainty(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
@@ -242,6 +247,12 @@ class Values(_message.Message):
 
     @_builtins.property
     def failures(self) -> _containers.RepeatedCompositeFieldContainer[Global___Failure]: ...
+    @_builtins.property
+    def shape(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """Of one state's entries, the last axis running fastest. Empty for one number; [N] for one for each
+        component. A derivative by composition puts [N] in front, and between two phases [2, N].
+        """
+
     def __init__(
         self,
         *,
@@ -253,14 +264,43 @@ class Values(_message.Message):
         extrapolated: _abc.Iterable[_builtins.bool] | None = ...,
         basis: Global___Basis.ValueType = ...,
         failures: _abc.Iterable[Global___Failure] | None = ...,
+        shape: _abc.Iterable[_builtins.int] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["basis", b"basis", "extrapolated", b"extrapolated", "failures", b"failures", "property", b"property", "status", b"status", "uncertainty", b"uncertainty", "unit", b"unit", "value", b"value"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["basis", b"basis", "extrapolated", b"extrapolated", "failures", b"failures", "property", b"property", "shape", b"shape", "status", b"status", "uncertainty", b"uncertainty", "unit", b"unit", "value", b"value"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Values: _TypeAlias = Values  # noqa: Y015
+
+@_typing.final
+class Origin(_message.Message):
+    """Where a part of an uncertainty comes from."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    COMPOUNDS_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """A compound, a pair, an input that was varied, or "equations"."""
+    @_builtins.property
+    def compounds(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """The places of the compound or the pair in the package, from 0."""
+
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        compounds: _abc.Iterable[_builtins.int] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["compounds", b"compounds", "name", b"name"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Origin: _TypeAlias = Origin  # noqa: Y015
 
 @_typing.final
 class Model(_message.Message):

@@ -33,8 +33,10 @@ class PackageHandle(_message.Message):
     FROZEN_FIELD_NUMBER: _builtins.int
     FROZEN_DIGEST_FIELD_NUMBER: _builtins.int
     VERSION_NAME_FIELD_NUMBER: _builtins.int
+    GAS_FIELD_NUMBER: _builtins.int
+    DRAW_FIELD_NUMBER: _builtins.int
     model: _builtins.str
-    """"auto" (also when empty), "nrtl", "peng-robinson" or "ideal"."""
+    """"auto" (also when empty), "peng-robinson", "ideal", or an activity model such as "nrtl"."""
     at: _builtins.str
     """An archive version's name or digest. Empty: the current one."""
     frozen: _builtins.str
@@ -43,9 +45,15 @@ class PackageHandle(_message.Message):
     """If set, the frozen package must have this digest."""
     version_name: _builtins.str
     """The name that stamps give, where several versions have the digest in `at`."""
+    gas: _builtins.str
+    """The gas over an activity model: "auto" (also when empty), or such as "virial"."""
     @_builtins.property
     def compounds(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Names, CAS numbers, InChIs, InChIKeys or SMILES. With `frozen`: none, or some of its compounds in any order."""
+
+    @_builtins.property
+    def draw(self) -> Global___Draw:
+        """If set, the parameters are drawn at random from their uncertainty."""
 
     def __init__(
         self,
@@ -56,14 +64,40 @@ class PackageHandle(_message.Message):
         frozen: _builtins.str = ...,
         frozen_digest: _builtins.str = ...,
         version_name: _builtins.str = ...,
+        gas: _builtins.str = ...,
+        draw: Global___Draw | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["draw", b"draw"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["at", b"at", "compounds", b"compounds", "frozen", b"frozen", "frozen_digest", b"frozen_digest", "model", b"model", "version_name", b"version_name"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["at", b"at", "compounds", b"compounds", "draw", b"draw", "frozen", b"frozen", "frozen_digest", b"frozen_digest", "gas", b"gas", "model", b"model", "version_name", b"version_name"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___PackageHandle: _TypeAlias = PackageHandle  # noqa: Y015
+
+@_typing.final
+class Draw(_message.Message):
+    """The same seed and index give each compound and pair the same draw in every package."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SEED_FIELD_NUMBER: _builtins.int
+    INDEX_FIELD_NUMBER: _builtins.int
+    seed: _builtins.int
+    index: _builtins.int
+    def __init__(
+        self,
+        *,
+        seed: _builtins.int = ...,
+        index: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["index", b"index", "seed", b"seed"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Draw: _TypeAlias = Draw  # noqa: Y015
 
 @_typing.final
 class OpenPackageRequest(_message.Message):
@@ -122,9 +156,11 @@ class OpenPackageResponse(_message.Message):
     PAIRS_FIELD_NUMBER: _builtins.int
     WARNINGS_FIELD_NUMBER: _builtins.int
     STAMP_FIELD_NUMBER: _builtins.int
+    GAS_FIELD_NUMBER: _builtins.int
     model: _builtins.str
     why: _builtins.str
     """Why that model."""
+    gas: _builtins.str
     @_builtins.property
     def package(self) -> Global___PackageHandle: ...
     @_builtins.property
@@ -145,22 +181,116 @@ class OpenPackageResponse(_message.Message):
         pairs: _abc.Iterable[Global___PairBasis] | None = ...,
         warnings: _abc.Iterable[_builtins.str] | None = ...,
         stamp: _common_pb2.Stamp | None = ...,
+        gas: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["package", b"package", "stamp", b"stamp"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["compounds", b"compounds", "model", b"model", "package", b"package", "pairs", b"pairs", "stamp", b"stamp", "warnings", b"warnings", "why", b"why"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["compounds", b"compounds", "gas", b"gas", "model", b"model", "package", b"package", "pairs", b"pairs", "stamp", b"stamp", "warnings", b"warnings", "why", b"why"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___OpenPackageResponse: _TypeAlias = OpenPackageResponse  # noqa: Y015
 
 @_typing.final
+class OpenPackageWithProgressRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PACKAGE_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def package(self) -> Global___PackageHandle: ...
+    def __init__(
+        self,
+        *,
+        package: Global___PackageHandle | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["package", b"package"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["package", b"package"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___OpenPackageWithProgressRequest: _TypeAlias = OpenPackageWithProgressRequest  # noqa: Y015
+
+@_typing.final
+class Progress(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    DONE_FIELD_NUMBER: _builtins.int
+    TOTAL_FIELD_NUMBER: _builtins.int
+    SUBJECT_FIELD_NUMBER: _builtins.int
+    done: _builtins.int
+    total: _builtins.int
+    subject: _builtins.str
+    """The compound or pair that comes next."""
+    def __init__(
+        self,
+        *,
+        done: _builtins.int = ...,
+        total: _builtins.int = ...,
+        subject: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["done", b"done", "subject", b"subject", "total", b"total"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Progress: _TypeAlias = Progress  # noqa: Y015
+
+@_typing.final
+class OpenPackageWithProgressResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PROGRESS_FIELD_NUMBER: _builtins.int
+    OPENED_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def progress(self) -> Global___Progress: ...
+    @_builtins.property
+    def opened(self) -> Global___OpenPackageResponse: ...
+    def __init__(
+        self,
+        *,
+        progress: Global___Progress | None = ...,
+        opened: Global___OpenPackageResponse | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["opened", b"opened", "progress", b"progress", "step", b"step"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["opened", b"opened", "progress", b"progress", "step", b"step"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType_step: _TypeAlias = _typing.Literal["progress", "opened"]  # noqa: Y015
+    _WhichOneofArgType_step: _TypeAlias = _typing.Literal["step", b"step"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType_step) -> _WhichOneofReturnType_step | None: ...
+
+Global___OpenPackageWithProgressResponse: _TypeAlias = OpenPackageWithProgressResponse  # noqa: Y015
+
+@_typing.final
 class FlashRequest(_message.Message):
-    """Give two variables: temperature and pressure; either with vapor_fraction; or pressure with enthalpy
-    or entropy. Enthalpy and entropy are zero for each pure ideal gas at 298.15 K and 101325 Pa.
+    """Give two variables: temperature and pressure; either with vapor_fraction; pressure with enthalpy or
+    entropy; or volume with temperature or internal_energy.
+    Enthalpy and entropy are zero for each pure ideal gas at 298.15 K and 101325 Pa.
     """
 
     DESCRIPTOR: _descriptor.Descriptor
+
+    @_typing.final
+    class VariationsEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.float
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.float = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
 
     PACKAGE_FIELD_NUMBER: _builtins.int
     Z_FIELD_NUMBER: _builtins.int
@@ -170,8 +300,14 @@ class FlashRequest(_message.Message):
     ENTHALPY_FIELD_NUMBER: _builtins.int
     ENTROPY_FIELD_NUMBER: _builtins.int
     UNCERTAINTY_FIELD_NUMBER: _builtins.int
+    VOLUME_FIELD_NUMBER: _builtins.int
+    INTERNAL_ENERGY_FIELD_NUMBER: _builtins.int
+    BUDGET_FIELD_NUMBER: _builtins.int
+    VARIATIONS_FIELD_NUMBER: _builtins.int
     uncertainty: _builtins.bool
     """Costs about 25 flashes for each compound and up to 7 for each pair."""
+    budget: _builtins.bool
+    """Also give the parts of the uncertainty."""
     @_builtins.property
     def package(self) -> Global___PackageHandle: ...
     @_builtins.property
@@ -188,6 +324,16 @@ class FlashRequest(_message.Message):
     def enthalpy(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
     @_builtins.property
     def entropy(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    @_builtins.property
+    def volume(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    @_builtins.property
+    def internal_energy(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    @_builtins.property
+    def variations(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
+        """Uncertainties of the inputs, to be counted in that of the result. Keys are T, p, vapor_fraction,
+        h, s, v, u, and z for each mole fraction.
+        """
+
     def __init__(
         self,
         *,
@@ -199,10 +345,14 @@ class FlashRequest(_message.Message):
         enthalpy: _abc.Iterable[_builtins.float] | None = ...,
         entropy: _abc.Iterable[_builtins.float] | None = ...,
         uncertainty: _builtins.bool = ...,
+        volume: _abc.Iterable[_builtins.float] | None = ...,
+        internal_energy: _abc.Iterable[_builtins.float] | None = ...,
+        budget: _builtins.bool = ...,
+        variations: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["package", b"package"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["enthalpy", b"enthalpy", "entropy", b"entropy", "package", b"package", "pressure", b"pressure", "temperature", b"temperature", "uncertainty", b"uncertainty", "vapor_fraction", b"vapor_fraction", "z", b"z"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["budget", b"budget", "enthalpy", b"enthalpy", "entropy", b"entropy", "internal_energy", b"internal_energy", "package", b"package", "pressure", b"pressure", "temperature", b"temperature", "uncertainty", b"uncertainty", "vapor_fraction", b"vapor_fraction", "variations", b"variations", "volume", b"volume", "z", b"z"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -216,7 +366,7 @@ class Phase(_message.Message):
     FRACTION_FIELD_NUMBER: _builtins.int
     COMPOSITION_FIELD_NUMBER: _builtins.int
     name: _builtins.str
-    """"Vapor" or "Liquid"."""
+    """"Vapor", "Liquid" or "Liquid2": of two liquids, the one with the greater mean critical pressure."""
     @_builtins.property
     def fraction(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
         """Its share of the moles, for each state."""
@@ -250,6 +400,8 @@ class States(_message.Message):
     ENTHALPY_FIELD_NUMBER: _builtins.int
     ENTROPY_FIELD_NUMBER: _builtins.int
     PHASES_FIELD_NUMBER: _builtins.int
+    VOLUME_FIELD_NUMBER: _builtins.int
+    INTERNAL_ENERGY_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def temperature(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
     @_builtins.property
@@ -264,6 +416,10 @@ class States(_message.Message):
     def phases(self) -> _containers.RepeatedCompositeFieldContainer[Global___Phase]:
         """Find a phase by its name: more may be added."""
 
+    @_builtins.property
+    def volume(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    @_builtins.property
+    def internal_energy(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
     def __init__(
         self,
         *,
@@ -273,14 +429,42 @@ class States(_message.Message):
         enthalpy: _abc.Iterable[_builtins.float] | None = ...,
         entropy: _abc.Iterable[_builtins.float] | None = ...,
         phases: _abc.Iterable[Global___Phase] | None = ...,
+        volume: _abc.Iterable[_builtins.float] | None = ...,
+        internal_energy: _abc.Iterable[_builtins.float] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["enthalpy", b"enthalpy", "entropy", b"entropy", "phases", b"phases", "pressure", b"pressure", "temperature", b"temperature", "vapor_fraction", b"vapor_fraction"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["enthalpy", b"enthalpy", "entropy", b"entropy", "internal_energy", b"internal_energy", "phases", b"phases", "pressure", b"pressure", "temperature", b"temperature", "vapor_fraction", b"vapor_fraction", "volume", b"volume"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___States: _TypeAlias = States  # noqa: Y015
+
+@_typing.final
+class FlashBudgetPart(_message.Message):
+    """The squares of the parts add up to that of the uncertainty."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ORIGIN_FIELD_NUMBER: _builtins.int
+    UNCERTAINTY_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def origin(self) -> _common_pb2.Origin: ...
+    @_builtins.property
+    def uncertainty(self) -> Global___States: ...
+    def __init__(
+        self,
+        *,
+        origin: _common_pb2.Origin | None = ...,
+        uncertainty: Global___States | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["origin", b"origin", "uncertainty", b"uncertainty"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["origin", b"origin", "uncertainty", b"uncertainty"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___FlashBudgetPart: _TypeAlias = FlashBudgetPart  # noqa: Y015
 
 @_typing.final
 class FlashResponse(_message.Message):
@@ -293,6 +477,9 @@ class FlashResponse(_message.Message):
     BASIS_FIELD_NUMBER: _builtins.int
     FAILURES_FIELD_NUMBER: _builtins.int
     STAMP_FIELD_NUMBER: _builtins.int
+    SOLID_FIELD_NUMBER: _builtins.int
+    SUPERCRITICAL_FIELD_NUMBER: _builtins.int
+    BUDGET_FIELD_NUMBER: _builtins.int
     basis: _common_pb2.Basis.ValueType
     @_builtins.property
     def states(self) -> Global___States: ...
@@ -308,6 +495,16 @@ class FlashResponse(_message.Message):
     def failures(self) -> _containers.RepeatedCompositeFieldContainer[_common_pb2.Failure]: ...
     @_builtins.property
     def stamp(self) -> _common_pb2.Stamp: ...
+    @_builtins.property
+    def solid(self) -> _containers.RepeatedScalarFieldContainer[_builtins.bool]:
+        """For each compound, state by state: whether it would freeze out, and whether it is above its
+        critical temperature. The result is that of the fluid phases alone.
+        """
+
+    @_builtins.property
+    def supercritical(self) -> _containers.RepeatedScalarFieldContainer[_builtins.bool]: ...
+    @_builtins.property
+    def budget(self) -> _containers.RepeatedCompositeFieldContainer[Global___FlashBudgetPart]: ...
     def __init__(
         self,
         *,
@@ -318,10 +515,13 @@ class FlashResponse(_message.Message):
         basis: _common_pb2.Basis.ValueType = ...,
         failures: _abc.Iterable[_common_pb2.Failure] | None = ...,
         stamp: _common_pb2.Stamp | None = ...,
+        solid: _abc.Iterable[_builtins.bool] | None = ...,
+        supercritical: _abc.Iterable[_builtins.bool] | None = ...,
+        budget: _abc.Iterable[Global___FlashBudgetPart] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["stamp", b"stamp", "states", b"states", "uncertainty", b"uncertainty"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["basis", b"basis", "extrapolated", b"extrapolated", "failures", b"failures", "stamp", b"stamp", "states", b"states", "status", b"status", "uncertainty", b"uncertainty"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["basis", b"basis", "budget", b"budget", "extrapolated", b"extrapolated", "failures", b"failures", "solid", b"solid", "stamp", b"stamp", "states", b"states", "status", b"status", "supercritical", b"supercritical", "uncertainty", b"uncertainty"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -331,6 +531,26 @@ Global___FlashResponse: _TypeAlias = FlashResponse  # noqa: Y015
 class GetSinglePhasePropertyRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
+    @_typing.final
+    class VariationsEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.float
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.float = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
     PACKAGE_FIELD_NUMBER: _builtins.int
     PROPERTY_FIELD_NUMBER: _builtins.int
     PHASE_FIELD_NUMBER: _builtins.int
@@ -338,11 +558,17 @@ class GetSinglePhasePropertyRequest(_message.Message):
     TEMPERATURE_FIELD_NUMBER: _builtins.int
     PRESSURE_FIELD_NUMBER: _builtins.int
     UNCERTAINTY_FIELD_NUMBER: _builtins.int
+    BASIS_FIELD_NUMBER: _builtins.int
+    BUDGET_FIELD_NUMBER: _builtins.int
+    VARIATIONS_FIELD_NUMBER: _builtins.int
     property: _builtins.str
-    """A CAPE-OPEN identifier such as excessEnthalpy, in any letter case."""
+    """A CAPE-OPEN identifier such as density or enthalpy.Dtemperature, in any letter case."""
     phase: _builtins.str
     """"Vapor" or "Liquid". There is no test whether that phase is the stable one."""
     uncertainty: _builtins.bool
+    basis: _builtins.str
+    """Of the result: "Mole" (also when empty) or "Mass"."""
+    budget: _builtins.bool
     @_builtins.property
     def package(self) -> Global___PackageHandle: ...
     @_builtins.property
@@ -353,6 +579,10 @@ class GetSinglePhasePropertyRequest(_message.Message):
     def temperature(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
     @_builtins.property
     def pressure(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    @_builtins.property
+    def variations(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
+        """As in FlashRequest. Keys are T, p and x."""
+
     def __init__(
         self,
         *,
@@ -363,42 +593,374 @@ class GetSinglePhasePropertyRequest(_message.Message):
         temperature: _abc.Iterable[_builtins.float] | None = ...,
         pressure: _abc.Iterable[_builtins.float] | None = ...,
         uncertainty: _builtins.bool = ...,
+        basis: _builtins.str = ...,
+        budget: _builtins.bool = ...,
+        variations: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["package", b"package"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["package", b"package", "phase", b"phase", "pressure", b"pressure", "property", b"property", "temperature", b"temperature", "uncertainty", b"uncertainty", "x", b"x"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["basis", b"basis", "budget", b"budget", "package", b"package", "phase", b"phase", "pressure", b"pressure", "property", b"property", "temperature", b"temperature", "uncertainty", b"uncertainty", "variations", b"variations", "x", b"x"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___GetSinglePhasePropertyRequest: _TypeAlias = GetSinglePhasePropertyRequest  # noqa: Y015
 
 @_typing.final
+class BudgetPart(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ORIGIN_FIELD_NUMBER: _builtins.int
+    UNCERTAINTY_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def origin(self) -> _common_pb2.Origin: ...
+    @_builtins.property
+    def uncertainty(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    def __init__(
+        self,
+        *,
+        origin: _common_pb2.Origin | None = ...,
+        uncertainty: _abc.Iterable[_builtins.float] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["origin", b"origin"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["origin", b"origin", "uncertainty", b"uncertainty"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___BudgetPart: _TypeAlias = BudgetPart  # noqa: Y015
+
+@_typing.final
 class GetSinglePhasePropertyResponse(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     VALUES_FIELD_NUMBER: _builtins.int
-    PER_COMPONENT_FIELD_NUMBER: _builtins.int
+    BUDGET_FIELD_NUMBER: _builtins.int
     STAMP_FIELD_NUMBER: _builtins.int
-    per_component: _builtins.bool
-    """Whether `values` has an entry for each component."""
     @_builtins.property
     def values(self) -> _common_pb2.Values: ...
+    @_builtins.property
+    def budget(self) -> _containers.RepeatedCompositeFieldContainer[Global___BudgetPart]: ...
     @_builtins.property
     def stamp(self) -> _common_pb2.Stamp: ...
     def __init__(
         self,
         *,
         values: _common_pb2.Values | None = ...,
-        per_component: _builtins.bool = ...,
+        budget: _abc.Iterable[Global___BudgetPart] | None = ...,
         stamp: _common_pb2.Stamp | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["stamp", b"stamp", "values", b"values"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["per_component", b"per_component", "stamp", b"stamp", "values", b"values"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["budget", b"budget", "stamp", b"stamp", "values", b"values"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___GetSinglePhasePropertyResponse: _TypeAlias = GetSinglePhasePropertyResponse  # noqa: Y015
+
+@_typing.final
+class GetTwoPhasePropertyRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PACKAGE_FIELD_NUMBER: _builtins.int
+    PROPERTY_FIELD_NUMBER: _builtins.int
+    FIRST_PHASE_FIELD_NUMBER: _builtins.int
+    SECOND_PHASE_FIELD_NUMBER: _builtins.int
+    FIRST_FIELD_NUMBER: _builtins.int
+    SECOND_FIELD_NUMBER: _builtins.int
+    TEMPERATURE_FIELD_NUMBER: _builtins.int
+    PRESSURE_FIELD_NUMBER: _builtins.int
+    UNCERTAINTY_FIELD_NUMBER: _builtins.int
+    BUDGET_FIELD_NUMBER: _builtins.int
+    property: _builtins.str
+    """kvalue or logKvalue, which is the first phase over the second, or surfaceTension; or a derivative."""
+    first_phase: _builtins.str
+    second_phase: _builtins.str
+    uncertainty: _builtins.bool
+    budget: _builtins.bool
+    @_builtins.property
+    def package(self) -> Global___PackageHandle: ...
+    @_builtins.property
+    def first(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Amounts of the compounds in each, state by state."""
+
+    @_builtins.property
+    def second(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    @_builtins.property
+    def temperature(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    @_builtins.property
+    def pressure(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    def __init__(
+        self,
+        *,
+        package: Global___PackageHandle | None = ...,
+        property: _builtins.str = ...,
+        first_phase: _builtins.str = ...,
+        second_phase: _builtins.str = ...,
+        first: _abc.Iterable[_builtins.float] | None = ...,
+        second: _abc.Iterable[_builtins.float] | None = ...,
+        temperature: _abc.Iterable[_builtins.float] | None = ...,
+        pressure: _abc.Iterable[_builtins.float] | None = ...,
+        uncertainty: _builtins.bool = ...,
+        budget: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["package", b"package"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["budget", b"budget", "first", b"first", "first_phase", b"first_phase", "package", b"package", "pressure", b"pressure", "property", b"property", "second", b"second", "second_phase", b"second_phase", "temperature", b"temperature", "uncertainty", b"uncertainty"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GetTwoPhasePropertyRequest: _TypeAlias = GetTwoPhasePropertyRequest  # noqa: Y015
+
+@_typing.final
+class GetTwoPhasePropertyResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    VALUES_FIELD_NUMBER: _builtins.int
+    BUDGET_FIELD_NUMBER: _builtins.int
+    STAMP_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def values(self) -> _common_pb2.Values: ...
+    @_builtins.property
+    def budget(self) -> _containers.RepeatedCompositeFieldContainer[Global___BudgetPart]: ...
+    @_builtins.property
+    def stamp(self) -> _common_pb2.Stamp: ...
+    def __init__(
+        self,
+        *,
+        values: _common_pb2.Values | None = ...,
+        budget: _abc.Iterable[Global___BudgetPart] | None = ...,
+        stamp: _common_pb2.Stamp | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["stamp", b"stamp", "values", b"values"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["budget", b"budget", "stamp", b"stamp", "values", b"values"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GetTwoPhasePropertyResponse: _TypeAlias = GetTwoPhasePropertyResponse  # noqa: Y015
+
+@_typing.final
+class TraceEnvelopeRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PACKAGE_FIELD_NUMBER: _builtins.int
+    Z_FIELD_NUMBER: _builtins.int
+    UNCERTAINTY_FIELD_NUMBER: _builtins.int
+    uncertainty: _builtins.bool
+    @_builtins.property
+    def package(self) -> Global___PackageHandle: ...
+    @_builtins.property
+    def z(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Amounts of the compounds in one feed."""
+
+    def __init__(
+        self,
+        *,
+        package: Global___PackageHandle | None = ...,
+        z: _abc.Iterable[_builtins.float] | None = ...,
+        uncertainty: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["package", b"package"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["package", b"package", "uncertainty", b"uncertainty", "z", b"z"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___TraceEnvelopeRequest: _TypeAlias = TraceEnvelopeRequest  # noqa: Y015
+
+@_typing.final
+class CriticalPoint(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    TEMPERATURE_FIELD_NUMBER: _builtins.int
+    PRESSURE_FIELD_NUMBER: _builtins.int
+    TEMPERATURE_UNCERTAINTY_FIELD_NUMBER: _builtins.int
+    PRESSURE_UNCERTAINTY_FIELD_NUMBER: _builtins.int
+    temperature: _builtins.float
+    pressure: _builtins.float
+    temperature_uncertainty: _builtins.float
+    pressure_uncertainty: _builtins.float
+    def __init__(
+        self,
+        *,
+        temperature: _builtins.float = ...,
+        pressure: _builtins.float = ...,
+        temperature_uncertainty: _builtins.float | None = ...,
+        pressure_uncertainty: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_pressure_uncertainty", b"_pressure_uncertainty", "_temperature_uncertainty", b"_temperature_uncertainty", "pressure_uncertainty", b"pressure_uncertainty", "temperature_uncertainty", b"temperature_uncertainty"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_pressure_uncertainty", b"_pressure_uncertainty", "_temperature_uncertainty", b"_temperature_uncertainty", "pressure", b"pressure", "pressure_uncertainty", b"pressure_uncertainty", "temperature", b"temperature", "temperature_uncertainty", b"temperature_uncertainty"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__pressure_uncertainty: _TypeAlias = _typing.Literal["pressure_uncertainty"]  # noqa: Y015
+    _WhichOneofArgType__pressure_uncertainty: _TypeAlias = _typing.Literal["_pressure_uncertainty", b"_pressure_uncertainty"]  # noqa: Y015
+    _WhichOneofReturnType__temperature_uncertainty: _TypeAlias = _typing.Literal["temperature_uncertainty"]  # noqa: Y015
+    _WhichOneofArgType__temperature_uncertainty: _TypeAlias = _typing.Literal["_temperature_uncertainty", b"_temperature_uncertainty"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__pressure_uncertainty) -> _WhichOneofReturnType__pressure_uncertainty | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__temperature_uncertainty) -> _WhichOneofReturnType__temperature_uncertainty | None: ...
+
+Global___CriticalPoint: _TypeAlias = CriticalPoint  # noqa: Y015
+
+@_typing.final
+class TraceEnvelopeResponse(_message.Message):
+    """Points from 10 kPa up the dew curve, and down the bubble curve."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    TEMPERATURE_FIELD_NUMBER: _builtins.int
+    PRESSURE_FIELD_NUMBER: _builtins.int
+    VAPOR_FRACTION_FIELD_NUMBER: _builtins.int
+    STABLE_FIELD_NUMBER: _builtins.int
+    EXTRAPOLATED_FIELD_NUMBER: _builtins.int
+    TEMPERATURE_UNCERTAINTY_FIELD_NUMBER: _builtins.int
+    PRESSURE_UNCERTAINTY_FIELD_NUMBER: _builtins.int
+    CRITICAL_POINTS_FIELD_NUMBER: _builtins.int
+    BASIS_FIELD_NUMBER: _builtins.int
+    STAMP_FIELD_NUMBER: _builtins.int
+    basis: _common_pb2.Basis.ValueType
+    @_builtins.property
+    def temperature(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    @_builtins.property
+    def pressure(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    @_builtins.property
+    def vapor_fraction(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """1 on the dew curve, 0 on the bubble curve."""
+
+    @_builtins.property
+    def stable(self) -> _containers.RepeatedScalarFieldContainer[_builtins.bool]:
+        """False where another fluid phase would form first."""
+
+    @_builtins.property
+    def extrapolated(self) -> _containers.RepeatedScalarFieldContainer[_builtins.bool]: ...
+    @_builtins.property
+    def temperature_uncertainty(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Of the temperature at the point's pressure, and of the pressure at its temperature; if asked for."""
+
+    @_builtins.property
+    def pressure_uncertainty(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    @_builtins.property
+    def critical_points(self) -> _containers.RepeatedCompositeFieldContainer[Global___CriticalPoint]: ...
+    @_builtins.property
+    def stamp(self) -> _common_pb2.Stamp: ...
+    def __init__(
+        self,
+        *,
+        temperature: _abc.Iterable[_builtins.float] | None = ...,
+        pressure: _abc.Iterable[_builtins.float] | None = ...,
+        vapor_fraction: _abc.Iterable[_builtins.float] | None = ...,
+        stable: _abc.Iterable[_builtins.bool] | None = ...,
+        extrapolated: _abc.Iterable[_builtins.bool] | None = ...,
+        temperature_uncertainty: _abc.Iterable[_builtins.float] | None = ...,
+        pressure_uncertainty: _abc.Iterable[_builtins.float] | None = ...,
+        critical_points: _abc.Iterable[Global___CriticalPoint] | None = ...,
+        basis: _common_pb2.Basis.ValueType = ...,
+        stamp: _common_pb2.Stamp | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["stamp", b"stamp"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["basis", b"basis", "critical_points", b"critical_points", "extrapolated", b"extrapolated", "pressure", b"pressure", "pressure_uncertainty", b"pressure_uncertainty", "stable", b"stable", "stamp", b"stamp", "temperature", b"temperature", "temperature_uncertainty", b"temperature_uncertainty", "vapor_fraction", b"vapor_fraction"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___TraceEnvelopeResponse: _TypeAlias = TraceEnvelopeResponse  # noqa: Y015
+
+@_typing.final
+class CalculateRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FLASH_FIELD_NUMBER: _builtins.int
+    SINGLE_PHASE_FIELD_NUMBER: _builtins.int
+    TWO_PHASE_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def flash(self) -> Global___FlashRequest: ...
+    @_builtins.property
+    def single_phase(self) -> Global___GetSinglePhasePropertyRequest: ...
+    @_builtins.property
+    def two_phase(self) -> Global___GetTwoPhasePropertyRequest: ...
+    def __init__(
+        self,
+        *,
+        flash: Global___FlashRequest | None = ...,
+        single_phase: Global___GetSinglePhasePropertyRequest | None = ...,
+        two_phase: Global___GetTwoPhasePropertyRequest | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["flash", b"flash", "request", b"request", "single_phase", b"single_phase", "two_phase", b"two_phase"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["flash", b"flash", "request", b"request", "single_phase", b"single_phase", "two_phase", b"two_phase"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType_request: _TypeAlias = _typing.Literal["flash", "single_phase", "two_phase"]  # noqa: Y015
+    _WhichOneofArgType_request: _TypeAlias = _typing.Literal["request", b"request"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType_request) -> _WhichOneofReturnType_request | None: ...
+
+Global___CalculateRequest: _TypeAlias = CalculateRequest  # noqa: Y015
+
+@_typing.final
+class CalculationError(_message.Message):
+    """What the same request would have raised as a call of its own."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CODE_FIELD_NUMBER: _builtins.int
+    MESSAGE_FIELD_NUMBER: _builtins.int
+    CAPE_OPEN_ERROR_FIELD_NUMBER: _builtins.int
+    KIND_FIELD_NUMBER: _builtins.int
+    code: _builtins.int
+    """The gRPC status code."""
+    message: _builtins.str
+    cape_open_error: _builtins.str
+    """The reason and the kind in its ErrorInfo."""
+    kind: _builtins.str
+    def __init__(
+        self,
+        *,
+        code: _builtins.int = ...,
+        message: _builtins.str = ...,
+        cape_open_error: _builtins.str = ...,
+        kind: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cape_open_error", b"cape_open_error", "code", b"code", "kind", b"kind", "message", b"message"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CalculationError: _TypeAlias = CalculationError  # noqa: Y015
+
+@_typing.final
+class CalculateResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FLASH_FIELD_NUMBER: _builtins.int
+    SINGLE_PHASE_FIELD_NUMBER: _builtins.int
+    TWO_PHASE_FIELD_NUMBER: _builtins.int
+    ERROR_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def flash(self) -> Global___FlashResponse: ...
+    @_builtins.property
+    def single_phase(self) -> Global___GetSinglePhasePropertyResponse: ...
+    @_builtins.property
+    def two_phase(self) -> Global___GetTwoPhasePropertyResponse: ...
+    @_builtins.property
+    def error(self) -> Global___CalculationError: ...
+    def __init__(
+        self,
+        *,
+        flash: Global___FlashResponse | None = ...,
+        single_phase: Global___GetSinglePhasePropertyResponse | None = ...,
+        two_phase: Global___GetTwoPhasePropertyResponse | None = ...,
+        error: Global___CalculationError | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["error", b"error", "flash", b"flash", "response", b"response", "single_phase", b"single_phase", "two_phase", b"two_phase"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["error", b"error", "flash", b"flash", "response", b"response", "single_phase", b"single_phase", "two_phase", b"two_phase"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType_response: _TypeAlias = _typing.Literal["flash", "single_phase", "two_phase", "error"]  # noqa: Y015
+    _WhichOneofArgType_response: _TypeAlias = _typing.Literal["response", b"response"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType_response) -> _WhichOneofReturnType_response | None: ...
+
+Global___CalculateResponse: _TypeAlias = CalculateResponse  # noqa: Y015
 
 @_typing.final
 class FreezePackageRequest(_message.Message):

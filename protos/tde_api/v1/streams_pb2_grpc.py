@@ -43,6 +43,11 @@ class StreamServiceStub:
                 request_serializer=tde__api_dot_v1_dot_streams__pb2.OpenPackageRequest.SerializeToString,
                 response_deserializer=tde__api_dot_v1_dot_streams__pb2.OpenPackageResponse.FromString,
                 _registered_method=True)
+        self.OpenPackageWithProgress = channel.unary_stream(
+                '/tde_api.v1.StreamService/OpenPackageWithProgress',
+                request_serializer=tde__api_dot_v1_dot_streams__pb2.OpenPackageWithProgressRequest.SerializeToString,
+                response_deserializer=tde__api_dot_v1_dot_streams__pb2.OpenPackageWithProgressResponse.FromString,
+                _registered_method=True)
         self.Flash = channel.unary_unary(
                 '/tde_api.v1.StreamService/Flash',
                 request_serializer=tde__api_dot_v1_dot_streams__pb2.FlashRequest.SerializeToString,
@@ -52,6 +57,21 @@ class StreamServiceStub:
                 '/tde_api.v1.StreamService/GetSinglePhaseProperty',
                 request_serializer=tde__api_dot_v1_dot_streams__pb2.GetSinglePhasePropertyRequest.SerializeToString,
                 response_deserializer=tde__api_dot_v1_dot_streams__pb2.GetSinglePhasePropertyResponse.FromString,
+                _registered_method=True)
+        self.GetTwoPhaseProperty = channel.unary_unary(
+                '/tde_api.v1.StreamService/GetTwoPhaseProperty',
+                request_serializer=tde__api_dot_v1_dot_streams__pb2.GetTwoPhasePropertyRequest.SerializeToString,
+                response_deserializer=tde__api_dot_v1_dot_streams__pb2.GetTwoPhasePropertyResponse.FromString,
+                _registered_method=True)
+        self.TraceEnvelope = channel.unary_unary(
+                '/tde_api.v1.StreamService/TraceEnvelope',
+                request_serializer=tde__api_dot_v1_dot_streams__pb2.TraceEnvelopeRequest.SerializeToString,
+                response_deserializer=tde__api_dot_v1_dot_streams__pb2.TraceEnvelopeResponse.FromString,
+                _registered_method=True)
+        self.Calculate = channel.stream_stream(
+                '/tde_api.v1.StreamService/Calculate',
+                request_serializer=tde__api_dot_v1_dot_streams__pb2.CalculateRequest.SerializeToString,
+                response_deserializer=tde__api_dot_v1_dot_streams__pb2.CalculateResponse.FromString,
                 _registered_method=True)
         self.FreezePackage = channel.unary_unary(
                 '/tde_api.v1.StreamService/FreezePackage',
@@ -74,6 +94,13 @@ class StreamServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def OpenPackageWithProgress(self, request, context):
+        """The same, with a message before each compound and pair. The last message has the package.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def Flash(self, request, context):
         """Missing associated documentation comment in .proto file."""
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
@@ -82,6 +109,25 @@ class StreamServiceServicer:
 
     def GetSinglePhaseProperty(self, request, context):
         """Missing associated documentation comment in .proto file."""
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetTwoPhaseProperty(self, request, context):
+        """Missing associated documentation comment in .proto file."""
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def TraceEnvelope(self, request, context):
+        """Missing associated documentation comment in .proto file."""
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def Calculate(self, request_iterator, context):
+        """For tight loops: one response to each request, in order. A failed request does not end the stream.
+        """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
@@ -101,6 +147,11 @@ def add_StreamServiceServicer_to_server(servicer, server):
                     request_deserializer=tde__api_dot_v1_dot_streams__pb2.OpenPackageRequest.FromString,
                     response_serializer=tde__api_dot_v1_dot_streams__pb2.OpenPackageResponse.SerializeToString,
             ),
+            'OpenPackageWithProgress': grpc.unary_stream_rpc_method_handler(
+                    servicer.OpenPackageWithProgress,
+                    request_deserializer=tde__api_dot_v1_dot_streams__pb2.OpenPackageWithProgressRequest.FromString,
+                    response_serializer=tde__api_dot_v1_dot_streams__pb2.OpenPackageWithProgressResponse.SerializeToString,
+            ),
             'Flash': grpc.unary_unary_rpc_method_handler(
                     servicer.Flash,
                     request_deserializer=tde__api_dot_v1_dot_streams__pb2.FlashRequest.FromString,
@@ -110,6 +161,21 @@ def add_StreamServiceServicer_to_server(servicer, server):
                     servicer.GetSinglePhaseProperty,
                     request_deserializer=tde__api_dot_v1_dot_streams__pb2.GetSinglePhasePropertyRequest.FromString,
                     response_serializer=tde__api_dot_v1_dot_streams__pb2.GetSinglePhasePropertyResponse.SerializeToString,
+            ),
+            'GetTwoPhaseProperty': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetTwoPhaseProperty,
+                    request_deserializer=tde__api_dot_v1_dot_streams__pb2.GetTwoPhasePropertyRequest.FromString,
+                    response_serializer=tde__api_dot_v1_dot_streams__pb2.GetTwoPhasePropertyResponse.SerializeToString,
+            ),
+            'TraceEnvelope': grpc.unary_unary_rpc_method_handler(
+                    servicer.TraceEnvelope,
+                    request_deserializer=tde__api_dot_v1_dot_streams__pb2.TraceEnvelopeRequest.FromString,
+                    response_serializer=tde__api_dot_v1_dot_streams__pb2.TraceEnvelopeResponse.SerializeToString,
+            ),
+            'Calculate': grpc.stream_stream_rpc_method_handler(
+                    servicer.Calculate,
+                    request_deserializer=tde__api_dot_v1_dot_streams__pb2.CalculateRequest.FromString,
+                    response_serializer=tde__api_dot_v1_dot_streams__pb2.CalculateResponse.SerializeToString,
             ),
             'FreezePackage': grpc.unary_unary_rpc_method_handler(
                     servicer.FreezePackage,
@@ -148,6 +214,33 @@ class StreamService:
             '/tde_api.v1.StreamService/OpenPackage',
             tde__api_dot_v1_dot_streams__pb2.OpenPackageRequest.SerializeToString,
             tde__api_dot_v1_dot_streams__pb2.OpenPackageResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def OpenPackageWithProgress(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/tde_api.v1.StreamService/OpenPackageWithProgress',
+            tde__api_dot_v1_dot_streams__pb2.OpenPackageWithProgressRequest.SerializeToString,
+            tde__api_dot_v1_dot_streams__pb2.OpenPackageWithProgressResponse.FromString,
             options,
             channel_credentials,
             insecure,
@@ -202,6 +295,87 @@ class StreamService:
             '/tde_api.v1.StreamService/GetSinglePhaseProperty',
             tde__api_dot_v1_dot_streams__pb2.GetSinglePhasePropertyRequest.SerializeToString,
             tde__api_dot_v1_dot_streams__pb2.GetSinglePhasePropertyResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetTwoPhaseProperty(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/tde_api.v1.StreamService/GetTwoPhaseProperty',
+            tde__api_dot_v1_dot_streams__pb2.GetTwoPhasePropertyRequest.SerializeToString,
+            tde__api_dot_v1_dot_streams__pb2.GetTwoPhasePropertyResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def TraceEnvelope(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/tde_api.v1.StreamService/TraceEnvelope',
+            tde__api_dot_v1_dot_streams__pb2.TraceEnvelopeRequest.SerializeToString,
+            tde__api_dot_v1_dot_streams__pb2.TraceEnvelopeResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Calculate(request_iterator,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.stream_stream(
+            request_iterator,
+            target,
+            '/tde_api.v1.StreamService/Calculate',
+            tde__api_dot_v1_dot_streams__pb2.CalculateRequest.SerializeToString,
+            tde__api_dot_v1_dot_streams__pb2.CalculateResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -39,8 +39,14 @@ class StreamServiceStub:
     def __new__(cls, channel: _aio.Channel) -> StreamServiceAsyncStub: ...
     OpenPackage: _grpc.UnaryUnaryMultiCallable[_streams_pb2.OpenPackageRequest, _streams_pb2.OpenPackageResponse]
     """Evaluates the compounds and all their pairs."""
+    OpenPackageWithProgress: _grpc.UnaryStreamMultiCallable[_streams_pb2.OpenPackageWithProgressRequest, _streams_pb2.OpenPackageWithProgressResponse]
+    """The same, with a message before each compound and pair. The last message has the package."""
     Flash: _grpc.UnaryUnaryMultiCallable[_streams_pb2.FlashRequest, _streams_pb2.FlashResponse]
     GetSinglePhaseProperty: _grpc.UnaryUnaryMultiCallable[_streams_pb2.GetSinglePhasePropertyRequest, _streams_pb2.GetSinglePhasePropertyResponse]
+    GetTwoPhaseProperty: _grpc.UnaryUnaryMultiCallable[_streams_pb2.GetTwoPhasePropertyRequest, _streams_pb2.GetTwoPhasePropertyResponse]
+    TraceEnvelope: _grpc.UnaryUnaryMultiCallable[_streams_pb2.TraceEnvelopeRequest, _streams_pb2.TraceEnvelopeResponse]
+    Calculate: _grpc.StreamStreamMultiCallable[_streams_pb2.CalculateRequest, _streams_pb2.CalculateResponse]
+    """For tight loops: one response to each request, in order. A failed request does not end the stream."""
     FreezePackage: _grpc.UnaryUnaryMultiCallable[_streams_pb2.FreezePackageRequest, _streams_pb2.FreezePackageResponse]
     """The package's models as a JSON document, which needs no archive."""
 
@@ -55,8 +61,14 @@ class StreamServiceAsyncStub(StreamServiceStub):
     def __init__(self, channel: _aio.Channel) -> None: ...
     OpenPackage: _aio.UnaryUnaryMultiCallable[_streams_pb2.OpenPackageRequest, _streams_pb2.OpenPackageResponse]  # type: ignore[assignment]
     """Evaluates the compounds and all their pairs."""
+    OpenPackageWithProgress: _aio.UnaryStreamMultiCallable[_streams_pb2.OpenPackageWithProgressRequest, _streams_pb2.OpenPackageWithProgressResponse]  # type: ignore[assignment]
+    """The same, with a message before each compound and pair. The last message has the package."""
     Flash: _aio.UnaryUnaryMultiCallable[_streams_pb2.FlashRequest, _streams_pb2.FlashResponse]  # type: ignore[assignment]
     GetSinglePhaseProperty: _aio.UnaryUnaryMultiCallable[_streams_pb2.GetSinglePhasePropertyRequest, _streams_pb2.GetSinglePhasePropertyResponse]  # type: ignore[assignment]
+    GetTwoPhaseProperty: _aio.UnaryUnaryMultiCallable[_streams_pb2.GetTwoPhasePropertyRequest, _streams_pb2.GetTwoPhasePropertyResponse]  # type: ignore[assignment]
+    TraceEnvelope: _aio.UnaryUnaryMultiCallable[_streams_pb2.TraceEnvelopeRequest, _streams_pb2.TraceEnvelopeResponse]  # type: ignore[assignment]
+    Calculate: _aio.StreamStreamMultiCallable[_streams_pb2.CalculateRequest, _streams_pb2.CalculateResponse]  # type: ignore[assignment]
+    """For tight loops: one response to each request, in order. A failed request does not end the stream."""
     FreezePackage: _aio.UnaryUnaryMultiCallable[_streams_pb2.FreezePackageRequest, _streams_pb2.FreezePackageResponse]  # type: ignore[assignment]
     """The package's models as a JSON document, which needs no archive."""
 
@@ -76,6 +88,14 @@ class StreamServiceServicer(metaclass=_abc_1.ABCMeta):
         """Evaluates the compounds and all their pairs."""
 
     @_abc_1.abstractmethod
+    def OpenPackageWithProgress(
+        self,
+        request: _streams_pb2.OpenPackageWithProgressRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_streams_pb2.OpenPackageWithProgressResponse], _abc.AsyncIterator[_streams_pb2.OpenPackageWithProgressResponse]]:
+        """The same, with a message before each compound and pair. The last message has the package."""
+
+    @_abc_1.abstractmethod
     def Flash(
         self,
         request: _streams_pb2.FlashRequest,
@@ -88,6 +108,28 @@ class StreamServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _streams_pb2.GetSinglePhasePropertyRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_streams_pb2.GetSinglePhasePropertyResponse, _abc.Awaitable[_streams_pb2.GetSinglePhasePropertyResponse]]: ...
+
+    @_abc_1.abstractmethod
+    def GetTwoPhaseProperty(
+        self,
+        request: _streams_pb2.GetTwoPhasePropertyRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_streams_pb2.GetTwoPhasePropertyResponse, _abc.Awaitable[_streams_pb2.GetTwoPhasePropertyResponse]]: ...
+
+    @_abc_1.abstractmethod
+    def TraceEnvelope(
+        self,
+        request: _streams_pb2.TraceEnvelopeRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_streams_pb2.TraceEnvelopeResponse, _abc.Awaitable[_streams_pb2.TraceEnvelopeResponse]]: ...
+
+    @_abc_1.abstractmethod
+    def Calculate(
+        self,
+        request_iterator: _MaybeAsyncIterator[_streams_pb2.CalculateRequest],
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_streams_pb2.CalculateResponse], _abc.AsyncIterator[_streams_pb2.CalculateResponse]]:
+        """For tight loops: one response to each request, in order. A failed request does not end the stream."""
 
     @_abc_1.abstractmethod
     def FreezePackage(

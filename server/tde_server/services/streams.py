@@ -1,69 +1,52 @@
-"""StreamService."""
+"""StreamService: the calculations."""
 
-from collections.abc import Mapping, Sequence
-
-import numpy as np
+from typing import Any
 
 from tde_api import columns
-from tde_api.v1 import streams_pb2
+from tde_api.v1 import common_pb2, streams_pb2
 from tde_core.constants import Floats
-from tde_core.errors import InvalidInput
-from tde_core.streams import flashing, frozen, single_phase
+from tde_core.streams import envelopes, flashing, single_phase
+from tde_core.streams.package import Package
 from tde_server import messages
-from tde_server.library import Library
+from tde_server.batches import batch
+from tde_server.library import Library, Opened
 
-# States × components: the reply to more could pass the largest message.
-_MAX_AMOUNTS = 5_000_000
-_MAX_STATES = 1_000_000
-_FIELDS = {
+FIELDS = {
     "T": "temperature",
     "p": "pressure",
     "vapor_fraction": "vapor_fraction",
     "h": "enthalpy",
     "s": "entropy",
+    "v": "volume",
+    "u": "internal_energy",
 }
-
-
-def open_package(
-    library: Library, request: streams_pb2.OpenPackageRequest
-) -> streams_pb2.OpenPackageResponse:
-    opened = library.open(request.package)
-    package, stamp = opened.package, opened.stamp
-    handle = streams_pb2.PackageHandle(
-        compounds=[pure.identifier for pure in package.pures], model=package.model
-    )
-    if request.package.frozen:
-        handle.frozen, handle.frozen_digest = request.package.frozen, stamp.frozen_digest
-    else:
-        handle.at, handle.version_name = stamp.digest, stamp.version
-    pairs = sorted((min(places), max(places), model.basis) for places, model in package.pairs.items())
-    return streams_pb2.OpenPackageResponse(
-        package=handle,
-        compounds=[messages.compound(pure.compound) for pure in package.pures],
-        model=package.model,
-        why=package.why,
-        pairs=[
-            streams_pb2.PairBasis(first=i, second=j, basis=messages.basis(basis)) for i, j, basis in pairs
-        ],
-        warnings=package.warnings,
-        stamp=stamp,
-    )
 
 
 def flash(library: Library, request: streams_pb2.FlashRequest) -> streams_pb2.FlashResponse:
     opened = library.open(request.package)
-    fields = {name: getattr(request, field) for name, field in _FIELDS.items() if getattr(request, field)}
-    z, given = _batch("z", request.z, len(opened.package.pures), fields)
-    found = flashing.flash(opened.package, z, given, request.uncertainty)
+    count = len(opened.package.pures)
+    fields = {name: getattr(request, field) for name, field in FIELDS.items() if getattr(request, field)}
+    given = batch(count, {"z": request.z}, fields, (11 + 4 * count) * _copies(request, count))
+    wants_uncertainty = request.uncertainty or request.budget
+    found = flashing.flash(opened.package, given.pop("z"), given, wants_uncertainty, dict(request.variations))
+    return flash_response(opened, found, request.budget)
+
+
+def flash_response(
+    opened: Opened, found: flashing.Flashes, with_budget: bool = False
+) -> streams_pb2.FlashResponse:
     response = streams_pb2.FlashResponse(
         basis=messages.basis(found.basis),
         failures=messages.failures(found.status, lambda code: flashing.explain(code, opened.package)),
         stamp=opened.stamp,
     )
     columns.put(response, status=messages.statuses(found.status), extrapolated=found.extrapolated)
-    _put_states(response.states, found, 1 - found.vapor_fraction)
+    columns.put(response, solid=found.solid, supercritical=found.supercritical)
+    _put_states(response.states, found)
     if found.uncertainty:
-        _put_states(response.uncertainty, found.uncertainty, found.uncertainty.vapor_fraction)
+        _put_states(response.uncertainty, found.uncertainty)
+    for source, part in found.budget.items() if with_budget else ():
+        _put_states(response.budget.add(origin=_origin(opened.package, source)).uncertainty, part)
     return response
 
 
@@ -71,48 +54,92 @@ def get_single_phase_property(
     library: Library, request: streams_pb2.GetSinglePhasePropertyRequest
 ) -> streams_pb2.GetSinglePhasePropertyResponse:
     opened = library.open(request.package)
-    x, given = _batch(
-        "x", request.x, len(opened.package.pures), {"T": request.temperature, "p": request.pressure}
-    )
     found = single_phase.single_phase_property(
-        opened.package, request.property, request.phase, given["T"], given["p"], x, request.uncertainty
+        opened.package,
+        request.property,
+        request.phase,
+        **_states(opened.package, request, x=request.x),
+        with_uncertainty=request.uncertainty or request.budget,
+        basis=request.basis,
+        variations=dict(request.variations),
     )
+    budget = _budget(opened.package, found) if request.budget else []
     return streams_pb2.GetSinglePhasePropertyResponse(
-        values=messages.values(found),
-        per_component=found.name in single_phase.PER_COMPONENT,
-        stamp=opened.stamp,
+        values=messages.shaped(found), budget=budget, stamp=opened.stamp
     )
 
 
-def freeze_package(
-    library: Library, request: streams_pb2.FreezePackageRequest
-) -> streams_pb2.FreezePackageResponse:
-    if request.package.frozen:
-        raise InvalidInput("package: it is frozen already")
+def get_two_phase_property(
+    library: Library, request: streams_pb2.GetTwoPhasePropertyRequest
+) -> streams_pb2.GetTwoPhasePropertyResponse:
     opened = library.open(request.package)
-    stamp = opened.stamp
-    origin = frozen.Origin(stamp.version, stamp.digest, stamp.user_data_digest, stamp.engine)
-    return streams_pb2.FreezePackageResponse(document=frozen.freeze(opened.package, origin), stamp=stamp)
+    given = _states(opened.package, request, first=request.first, second=request.second)
+    found = single_phase.two_phase_property(
+        opened.package,
+        request.property,
+        (request.first_phase, request.second_phase),
+        given["T"],
+        given["p"],
+        (given["first"], given["second"]),
+        request.uncertainty or request.budget,
+    )
+    budget = _budget(opened.package, found) if request.budget else []
+    return streams_pb2.GetTwoPhasePropertyResponse(
+        values=messages.shaped(found), budget=budget, stamp=opened.stamp
+    )
 
 
-def _batch(
-    name: str, amounts: Sequence[float], width: int, fields: Mapping[str, Sequence[float]]
-) -> tuple[Floats, dict[str, Floats]]:
-    """Columns of equal length, from fields that hold one state or all."""
-    if not amounts or len(amounts) % width:
-        raise InvalidInput(f"{name} has {len(amounts)} amounts, but needs {width} for each state")
-    lengths = {name: len(amounts) // width} | {variable: len(field) for variable, field in fields.items()}
-    count = max(lengths.values())
-    for variable, length in lengths.items():
-        if length not in (1, count):
-            raise InvalidInput(f"{variable} has {length} states, where 1 or {count} are needed")
-    if count > (most := min(_MAX_STATES, _MAX_AMOUNTS // width)):
-        raise InvalidInput(f"a batch for this package holds up to {most:,} states, not {count:,}")
-    given = {variable: np.broadcast_to(columns.take(field), count) for variable, field in fields.items()}
-    return np.broadcast_to(columns.take(amounts).reshape(-1, width), (count, width)), given
+def trace_envelope(
+    library: Library, request: streams_pb2.TraceEnvelopeRequest
+) -> streams_pb2.TraceEnvelopeResponse:
+    opened = library.open(request.package)
+    found = envelopes.trace(opened.package, columns.take(request.z), request.uncertainty)
+    response = streams_pb2.TraceEnvelopeResponse(
+        basis=messages.basis(opened.package.basis()), stamp=opened.stamp
+    )
+    columns.put(response, temperature=found.T, pressure=found.p, vapor_fraction=found.vapor_fraction)
+    columns.put(response, stable=found.stable, extrapolated=found.extrapolated)
+    columns.put(
+        response, temperature_uncertainty=found.T_uncertainty, pressure_uncertainty=found.p_uncertainty
+    )
+    for place, (T, p) in enumerate(found.critical_points):
+        point = response.critical_points.add(temperature=T, pressure=p)
+        if request.uncertainty:
+            point.temperature_uncertainty, point.pressure_uncertainty = found.critical_uncertainties[place]
+    return response
 
 
-def _put_states(message: streams_pb2.States, states: flashing.States, liquid_fraction: Floats) -> None:
-    columns.put(message, **{field: getattr(states, name) for name, field in _FIELDS.items()})
+def _copies(request: Any, count: int) -> int:
+    """How many times a reply holds each number."""
+    parts = count * (count + 1) // 2 + 4
+    return 2 + parts if request.budget else 2 if request.uncertainty else 1
+
+
+def _states(package: Package, request: Any, **amounts: Any) -> dict[str, Floats]:
+    count = len(package.pures)
+    width = 2 * count * (count if "." in request.property else 1) * _copies(request, count)
+    return batch(count, amounts, {"T": request.temperature, "p": request.pressure}, width)
+
+
+def _origin(package: Package, source: tuple[int, ...] | str) -> common_pb2.Origin:
+    if isinstance(source, str):
+        return common_pb2.Origin(name=source)
+    return common_pb2.Origin(
+        name=" + ".join(package.pures[i].compound.name for i in source), compounds=source
+    )
+
+
+def _budget(package: Package, found: single_phase.Result) -> list[streams_pb2.BudgetPart]:
+    parts = [streams_pb2.BudgetPart(origin=_origin(package, source)) for source in found.budget]
+    for part, contribution in zip(parts, found.budget.values(), strict=True):
+        columns.put(part, uncertainty=contribution)
+    return parts
+
+
+def _put_states(message: streams_pb2.States, states: flashing.States) -> None:
+    columns.put(message, **{field: getattr(states, name) for name, field in FIELDS.items()})
     columns.put(message.phases.add(name="Vapor"), fraction=states.vapor_fraction, composition=states.y)
-    columns.put(message.phases.add(name="Liquid"), fraction=liquid_fraction, composition=states.x)
+    columns.put(message.phases.add(name="Liquid"), fraction=states.liquid_fraction, composition=states.x)
+    columns.put(
+        message.phases.add(name="Liquid2"), fraction=states.second_liquid_fraction, composition=states.x2
+    )

@@ -3,7 +3,7 @@ import pytest
 
 from core.equilibrium.cubics import FLUIDS, cubic, flash, peer
 from tde_core.equilibrium.workspace import Status
-from tde_core.errors import InvalidInput
+from tde_core.errors import Unsupported
 from tde_core.models import mixture, table
 
 T, P, VF, H, S = range(5)
@@ -101,5 +101,5 @@ def test_one_bad_state_does_not_spoil_its_batch():
 
 
 def test_an_unsupported_pair_of_variables_is_named():
-    with pytest.raises(InvalidInput, match="It was given h, s"):
+    with pytest.raises(Unsupported, match="It was given h, s"):
         flash(cubic(["propane"]), [1], h=0.0, s=0.0)

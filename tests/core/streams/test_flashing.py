@@ -13,10 +13,12 @@ from tde_core.streams import flashing
 from tde_core.streams.package import assemble
 
 
-def flash(package, z, uncertainty=False, **given):
+def flash(package, z, uncertainty=False, variations=None, **given):
     columns = dict(zip(given, np.broadcast_arrays(*map(np.atleast_1d, given.values())), strict=True))
     count = len(next(iter(columns.values())))
-    return flashing.flash(package, np.broadcast_to(np.array(z, float), (count, len(z))), columns, uncertainty)
+    return flashing.flash(
+        package, np.broadcast_to(np.array(z, float), (count, len(z))), columns, uncertainty, variations
+    )
 
 
 @pytest.mark.parametrize(

@@ -2,92 +2,129 @@
 
 import numpy as np
 import pytest
-from thermo import NRTL
 
 from tde_core.constants import R
-from tde_core.models import nrtl
-from tde_core.streams.package import assemble
+from tde_core.errors import NotAvailable
+from tde_core.streams import catalogue
+from tde_core.streams.opening import Recipe, open_package
 from tde_core.streams.single_phase import single_phase_property
 
-PHASES = [
-    ("nrtl", ["methanol", "water", "acetone"], "Liquid", 320.0, 2e5),
-    ("nrtl", ["methanol", "water", "acetone"], "Vapor", 400.0, 2e5),
-    ("ideal", ["methanol", "water", "acetone"], "Liquid", 320.0, 2e5),
-    ("peng-robinson", ["ethane", "butane", "toluene"], "Liquid", 290.0, 6e6),
-    ("peng-robinson", ["ethane", "butane", "toluene"], "Vapor", 560.0, 2e6),
+POLAR, ACIDIC, OILY = (
+    ("methanol", "water", "acetone"),
+    ("acetic acid", "water", "acetone"),
+    ("ethane", "butane", "toluene"),
+)
+MODELS = [
+    # model, gas, compounds, phase, T, p
+    ("nrtl", "virial", POLAR, "Liquid", 320.0, 2e5),
+    ("uniquac", "virial", POLAR, "Liquid", 320.0, 2e5),
+    ("wilson", "virial", POLAR, "Liquid", 320.0, 2e5),
+    ("van-laar", "virial", POLAR, "Liquid", 320.0, 2e5),
+    ("margules", "virial", POLAR, "Liquid", 320.0, 2e5),
+    ("ideal", "virial", POLAR, "Liquid", 320.0, 2e5),
+    ("ideal", "ideal", POLAR, "Vapor", 400.0, 2e5),
+    ("ideal", "virial", POLAR, "Vapor", 400.0, 2e5),
+    ("ideal", "redlich-kwong", POLAR, "Vapor", 400.0, 2e5),
+    ("ideal", "peng-robinson", POLAR, "Vapor", 400.0, 2e5),
+    ("ideal", "hayden-oconnell", ACIDIC, "Vapor", 400.0, 1e5),
+    ("peng-robinson", "auto", OILY, "Liquid", 290.0, 6e6),
+    ("peng-robinson", "auto", OILY, "Vapor", 560.0, 1e6),
 ]
 X = np.array([0.2, 0.5, 0.3])
 
 
-@pytest.fixture(params=PHASES, ids=lambda row: f"{row[0]}-{row[2]}")
-def phase(request, evaluator):
-    model, names, state, T0, p0 = request.param
-    package = assemble(evaluator, names, model)
+class State:
+    def __init__(self, package, phase, T, p):
+        self.package, self.phase, self.T, self.p = package, phase, T, p
 
-    def value(name, T=T0, p=p0, x=X):
-        found = single_phase_property(package, name, state, np.array([T]), np.array([p]), np.array([x]))
-        assert not found.status.any()
-        return np.squeeze(found.value)
-
-    return value, T0, p0
+    def __call__(self, name, T=None, p=None, x=X, **options):
+        at = (np.array([T or self.T]), np.array([p or self.p]), np.array([x]))
+        found = single_phase_property(self.package, name, self.phase, *at, **options)
+        assert not found.values.status.any(), name
+        return found.values.value.reshape(found.shape)
 
 
-def test_gibbs_duhem(phase):
-    value, _, _ = phase
-    step = 1e-5 * np.array([1, -3, 2])
-    change = np.log(value("fugacityCoefficient", x=X + step) / value("fugacityCoefficient", x=X - step))
-    assert abs(X @ change) < 1e-12 + 1e-6 * np.abs(change).max()
+@pytest.fixture(params=MODELS, ids=lambda row: f"{row[0]}-{row[1]}-{row[3]}")
+def state(request, evaluator):
+    model, gas, names, *where = request.param
+    return State(open_package(evaluator, Recipe(names, model, gas)), *where)
 
 
-def test_heat_enters_enthalpy_and_entropy_alike(phase):
-    value, T, _ = phase
-    dh, ds = (value(name, T=T + 0.1) - value(name, T=T - 0.1) for name in ("enthalpy", "entropy"))
-    assert dh > 0 and dh == pytest.approx(T * ds, rel=1e-4)
+def test_gibbs_duhem(state):
+    slopes = state("logFugacityCoefficient.Dmoles")
+    assert slopes @ X == pytest.approx(0, abs=1e-7)
+    assert slopes == pytest.approx(slopes.T, abs=1e-7)
 
 
-def test_gibbs_energy_follows_the_fugacities(phase):
-    value, T, p = phase
-    g, ln_f = (
-        np.array(column)
-        for column in zip(
-            *(
-                (
-                    value("enthalpy", p=at) - T * value("entropy", p=at),
-                    X @ np.log(at * value("fugacityCoefficient", p=at)),
-                )
-                for at in (p, 1.3 * p)
-            ),
-            strict=True,
-        )
+def test_gibbs_energy_is_h_minus_ts_and_follows_the_fugacities(state):
+    assert state("gibbsEnergy") == pytest.approx(state("enthalpy") - state.T * state("entropy"))
+    other = np.array([0.6, 0.1, 0.3])
+    change = state("gibbsEnergy.Dmoles", x=other) - state("gibbsEnergy.Dmoles")
+    assert change == pytest.approx(
+        R * state.T * (state("logFugacity", x=other) - state("logFugacity")), abs=0.01
     )
-    assert np.diff(g) == pytest.approx(R * T * np.diff(ln_f), rel=1e-5, abs=1e-4)
 
 
-def test_gibbs_helmholtz(phase):
-    value, T, _ = phase
-    slope = np.diff([value("excessGibbsEnergy", T=t) / t for t in (T - 0.01, T + 0.01)])[0] / 0.02
-    assert value("excessEnthalpy") == pytest.approx(-(T**2) * slope, rel=1e-5, abs=1e-3)
+def test_heat_capacity_is_the_slope_of_enthalpy_and_of_entropy(state):
+    dh, ds = (state(name, T=state.T + 0.1) - state(name, T=state.T - 0.1) for name in ("enthalpy", "entropy"))
+    assert [dh / 0.2, state.T * ds / 0.2] == pytest.approx([state("heatCapacityCp")] * 2, rel=1e-4)
 
 
-def test_the_pure_limit(phase):
-    value, _, _ = phase
-    assert value("activityCoefficient", x=[0, 1, 0])[1] == pytest.approx(1, abs=1e-12)
-    assert value("excessEnthalpy", x=[0, 1, 0]) == pytest.approx(0, abs=1e-9)
+def test_maxwell_relations(state):
+    # An activity model's Poynting term has the pure volumes; the starter has no excess volumes.
+    assert state("gibbsEnergy.Dpressure") == pytest.approx(state("volume"), rel=1e-4)
+    assert state("entropy.Dpressure") == pytest.approx(-state("volume.Dtemperature"), rel=3e-3)
+    assert state("gibbsEnergy.Dtemperature") == pytest.approx(-state("entropy"), rel=1e-5)
 
 
-def test_nrtl_agrees_with_thermo():
-    A, B, C, T = np.array([0.3, 1.4]), np.array([0.8, -1.1]), np.array([-2.0, 3.0]), 361.0
+def test_gibbs_helmholtz(state):
+    assert state("excessGibbsEnergy.Dtemperature") == pytest.approx(
+        -state("excessEntropy"), rel=1e-4, abs=1e-6
+    )
 
-    def matrix(pair):
-        return [[0, pair[0]], [pair[1], 0]]
 
-    T0 = nrtl.T_CENTRE
-    terms = {
-        "tau_as": A - B - C - C * np.log(T0),
-        "tau_bs": (B + C) * T0,
-        "tau_es": C,
-        "alpha_cs": [0.35, 0.35],
-    }
-    theirs = NRTL(T=T, xs=[0.2, 0.8], **{name: matrix(pair) for name, pair in terms.items()})
-    ours = nrtl.binary_ln_gamma([*A, *B, *C, 0.35], np.array([T]), np.array([0.2]))
-    assert np.exp(ours[0]) == pytest.approx(theirs.gammas(), rel=1e-12)
+def test_the_pure_limit(state):
+    alone = State(state.package.part([1]), state.phase, state.T, state.p)
+    assert state("activityCoefficient", x=[0, 1, 0])[1] == pytest.approx(1, abs=1e-12)
+    for name in ("enthalpy", "entropy", "volume"):
+        assert state(name, x=[1e-12, 1, 0]) == pytest.approx(alone(name, x=[1]), rel=1e-8)
+
+
+def test_the_order_of_components_is_immaterial(state, evaluator):
+    order, package = [2, 0, 1], state.package
+    names = tuple(package.pures[i].identifier for i in order)
+    other = State(
+        open_package(evaluator, Recipe(names, package.model, package.gas)), state.phase, state.T, state.p
+    )
+    assert other("fugacity", x=X[order]) == pytest.approx(state("fugacity")[order], rel=1e-12)
+    assert other("enthalpy", x=X[order]) == pytest.approx(state("enthalpy"), rel=1e-9)
+
+
+def test_each_derivative_against_wider_differences(state):
+    checked = 0
+    for name, described in catalogue.SINGLE_PHASE.items():
+        try:
+            value = state(name)
+        except NotAvailable:
+            continue
+        checked += 1
+        # Heat capacities and their kin are differences themselves, and so rougher.
+        noise = 1e-3 * (np.abs(value).max() + 1e-3 * R * state.T * ("J/mol" in described.unit)) + 1e-9
+        for suffix, variable in (("Dtemperature", "T"), ("Dpressure", "p")):
+            at = getattr(state, variable)
+            wide = (state(name, **{variable: 1.002 * at}) - state(name, **{variable: 0.998 * at})) / 0.004
+            assert at * state(f"{name}.{suffix}") == pytest.approx(wide, rel=0.01, abs=noise), (name, suffix)
+        total = 1 if described.per_mole > 0 else 0
+        for j, step in enumerate(0.002 * np.eye(3)):
+            wide = (state(name, x=X + step) * 1.002**total - state(name, x=X - step) * 0.998**total) / 0.004
+            assert state(f"{name}.Dmoles")[j] == pytest.approx(wide, rel=0.01, abs=noise), name
+            assert state(f"{name}.DmolFraction")[j] == pytest.approx(
+                wide - total * value, rel=0.01, abs=noise
+            ), name
+    assert checked > 20
+
+
+def test_a_mass_basis(state):
+    kilograms = state("molecularWeight") / 1000
+    assert state("enthalpy", basis="Mass") == pytest.approx(state("enthalpy") / kilograms)
+    assert state("density", basis="MASS") == pytest.approx(kilograms / state("volume"))

@@ -1,0 +1,1 @@
+"""The services that follow CAPE-OPEN Thermo 1.1."""
