@@ -117,6 +117,15 @@ def test_a_vapor_pressure_is_not_extrapolated(thermo: Thermo) -> None:
         thermo.chemicals.Ethanol.Psat(560.0)
 
 
+def test_chemicals_that_form_two_liquids_need_the_users_word(tde: Connection) -> None:
+    package = tde.package(["water", "1-butanol"], model="nrtl")
+    with pytest.raises(tde_client.NotAvailable, match="two liquids"):
+        Thermo(package, ["Water", "Butanol"])
+    thermo = Thermo(package, ["Water", "Butanol"], assume_one_liquid=True)
+    dilute = biosteam.Stream(None, Water=999, Butanol=1, thermo=thermo).bubble_point_at_P(PRESSURE)
+    assert approx(package.flash([999, 1], p=PRESSURE, vapor_fraction=0.0).T, abs=1e-5) == dilute.T
+
+
 def test_without_the_server_there_is_no_column(address: str) -> None:
     with tde_client.connect(address) as tde:
         thermo = Thermo(tde.package(CHEMICALS), CHEMICALS)

@@ -5,6 +5,7 @@ BioSTEAM takes Kᵢ = γᵢ pᵢˢ Fᵢ / (φᵢ p). With Fᵢ = φᵢ(pure liqu
 
 from collections.abc import Iterable, Sequence
 from functools import lru_cache, partial
+from itertools import combinations
 from typing import Any, ClassVar, cast
 
 import numpy as np
@@ -31,11 +32,16 @@ class Thermo(thermosteam.Thermo):
 
     `chemicals` are BioSTEAM's names, in any order; each must have the CAS number of one of the package's
     compounds. A `Chemical` that is locked to one phase takes no part in equilibria, and is kept as it is.
+
+    BioSTEAM's flash never asks whether a liquid would split. So chemicals that form two liquids near their
+    boiling point are refused, unless `assume_one_liquid` says that the streams stay clear of that.
     """
 
     __slots__ = ()
 
-    def __init__(self, package: Package, chemicals: Iterable[Any]) -> None:
+    def __init__(
+        self, package: Package, chemicals: Iterable[Any], *, assume_one_liquid: bool = False
+    ) -> None:
         require_package(package)
         if isinstance(chemicals, str):
             raise InvalidInput(f"chemicals must be a list, such as [{chemicals!r}]")
@@ -44,6 +50,9 @@ class Thermo(thermosteam.Thermo):
         source = _Source(package, volatile)
         for chemical in volatile:
             source.give_vapor_pressure(chemical)
+        if not assume_one_liquid:
+            for pair in combinations(volatile, 2):
+                _require_miscible(package, pair)
         # BioSTEAM makes the instances itself and caches by class, so each package needs classes of its own.
         gamma, phi, pcf = (type(c.__name__, (c,), {"source": source}) for c in (_Gamma, _Phi, _Correction))
         super().__init__(members, Gamma=gamma, Phi=phi, PCF=pcf)
@@ -64,6 +73,23 @@ def _chemical(given: Any) -> Any:
         return given
     # Replacing the vapor pressure of the caller's object would change every other Thermo that holds it.
     raise InvalidInput(f"chemicals takes names, and Chemicals that are locked to one phase; not {given!r}")
+
+
+def _require_miscible(package: Package, pair: Sequence[Any]) -> None:
+    """In a stable liquid of two compounds, the activity of each rises with its share."""
+    first, second = (place_of(package, chemical.ID, chemical.CAS) for chemical in pair)
+    # Two liquids together boil below either alone.
+    T = 0.95 * min(chemical.Tb for chemical in pair)
+    x = np.zeros((99, len(package.compounds)))
+    x[:, first] = np.linspace(0.01, 0.99, len(x))
+    x[:, second] = 1 - x[:, first]
+    gamma = package.single_phase("activityCoefficient", "Liquid", x=x, T=T, p=_ATMOSPHERE)
+    _require_ok(gamma, range(len(x)))
+    if (np.diff((x * gamma.value)[:, first]) <= 0).any():
+        raise NotAvailable(
+            f"{pair[0].ID} and {pair[1].ID} form two liquids at {T:.0f} K, which BioSTEAM's flash would "
+            "take for one; pass assume_one_liquid=True if no stream can split"
+        )
 
 
 class _Source:
