@@ -20,7 +20,7 @@ def design_column(thermo: biosteam.Thermo) -> biosteam.BinaryDistillation:
         None,
         ins=feed,
         LHK=("Ethanol", "Water"),
-        y_top=0.75,
+        y_top=0.70,
         x_bot=0.01,
         k=1.5,  # The reflux, over its minimum.
         P=PRESSURE,
