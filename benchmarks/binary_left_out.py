@@ -61,7 +61,12 @@ def bubble_pressures(pair, states, U):
     z, zeros = np.column_stack([states[:, X], 1 - states[:, X]]), np.zeros(len(states))
     found = flash(pair.package, z, {"T": states[:, T].copy(), "vapor_fraction": zeros}, with_uncertainty=True)
     warmer = flash(pair.package, z, {"T": states[:, T] + 0.01, "vapor_fraction": zeros})
-    stated = np.hypot(np.nan_to_num(U[:, P]), np.nan_to_num(U[:, T] * (warmer.p - found.p) / 0.01))
+    step = 1e-3 * z.min(axis=1)
+    richer = flash(
+        pair.package, z + np.outer(step, [1, -1]), {"T": states[:, T].copy(), "vapor_fraction": zeros}
+    )
+    carried = [U[:, P], U[:, T] * (warmer.p - found.p) / 0.01, U[:, X] * (richer.p - found.p) / step]
+    stated = np.hypot.reduce(np.nan_to_num(carried))
     return found.p / states[:, P] - 1, np.hypot(found.uncertainty.p, stated) / states[:, P]
 
 

@@ -10,7 +10,14 @@ import numpy as np
 from tde_core.constants import Bools, Floats
 from tde_core.errors import InvalidInput, NotAvailable
 from tde_core.evaluation import tables
-from tde_core.evaluation.binary.on_demand import BEST, DIMERISING, equipped, pair_model, usual_gas
+from tde_core.evaluation.binary.on_demand import (
+    BEST,
+    DIMERISING,
+    equipped,
+    pair_model,
+    suits_activity_model,
+    usual_gas,
+)
 from tde_core.evaluation.binary.options import Options
 from tde_core.evaluation.evaluator import Evaluator
 from tde_core.evaluation.results import Pure
@@ -24,6 +31,8 @@ MAX_COMPOUNDS = 100
 
 # A stream with a compound whose critical temperature is below this is usually processed under pressure.
 _LIGHT_GAS = 410.0
+# Above this it is still a liquid at usual temperatures, as propane and ammonia are.
+_CONDENSABLE = 360.0
 _MAX_VIRIAL_PRESSURE = 2.5e6
 # An ideal solution, as NRTL with the doubt of a moderately non-ideal one.
 IDEAL = Model(
@@ -110,7 +119,7 @@ class Package:
 
 def assemble(evaluator: Evaluator, identifiers: Sequence[str], model: str) -> Package:
     pures, places = distinct(evaluator, identifiers)
-    model, why = choice(pures, model)
+    model, why = choice(evaluator, [pures[i] for i in places], model)
     for pure in pures:
         _require_models(pure, FAMILIES.get(model, table.ACTIVITY))
     options = Options(gas=usual_gas(evaluator, pures)) if model != "peng-robinson" else Options()
@@ -137,14 +146,20 @@ def distinct(evaluator: Evaluator, identifiers: Sequence[str]) -> tuple[tuple[Pu
     return pures, places
 
 
-def choice(pures: Sequence[Pure], model: str) -> tuple[str, str]:
-    """The model, or BEST for a pair whose data will choose among the activity models; and why."""
+def choice(evaluator: Evaluator, pures: Sequence[Pure], model: str) -> tuple[str, str]:
+    """The model, or BEST for a pair whose data will choose among the activity models; and why.
+
+    The compounds are in the order of their keys.
+    """
     model = identifier(model or "auto", ["auto", *FAMILIES], "model")
     if model != "auto":
         return model, "as asked"
     critical = {p.compound.name: m.value for p in pures if (m := p.models.get("criticalTemperature"))}
     light = [name for name, Tc in critical.items() if Tc < _LIGHT_GAS]
     if light and all(tables.can_build(table.CUBIC, pure) for pure in pures):
+        is_condensable = len(pures) == 2 and min(critical.values()) > _CONDENSABLE
+        if is_condensable and suits_activity_model(evaluator, *pures):
+            return BEST, f"{CRITERION}, and one k cannot describe hydrogen bonds"
         return "peng-robinson", f"{light[0]} is a light gas"
     return (BEST, CRITERION) if len(pures) == 2 else ("nrtl", "no compound is a light gas")
 

@@ -82,7 +82,7 @@ def evaluate(
     """Raises NotAvailable only if there is nothing at all to show."""
     given, order = packages.distinct(evaluator, identifiers)
     first, second = pures = tuple(given[i] for i in order)
-    model, why = packages.choice(pures, model)
+    model, why = packages.choice(evaluator, pures, model)
     gas = identifier(gas or "auto", ["auto", *table.GAS_MODELS], "gas_model")
     options = Options(on_demand.usual_gas(evaluator, pures) if gas == "auto" else gas, terms, symmetric)
     if model == CUBIC and (gas != "auto" or symmetric or terms not in ("", "A", "AB")):

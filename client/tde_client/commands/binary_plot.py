@@ -52,7 +52,7 @@ def save(path: Path, binary: api.BinaryEvaluation, names: Sequence[str]) -> None
         columns = min(len(diagrams), 2)
         rows = -(-len(diagrams) // columns)
         figure = Figure(figsize=(5.5 * columns, 4.2 * rows), layout="constrained")
-        figure.suptitle(printable(f"{' + '.join(names)}: {binary.model.equation}"), wrap=True)
+        figure.suptitle(printable(f"{' + '.join(names)}: {binary.model.equation}"))
         for place, diagram in enumerate(diagrams, start=1):
             _draw(figure.add_subplot(rows, columns, place), diagram, printable(names[0]))
         picture = io.BytesIO()

@@ -14,6 +14,8 @@ PRESSURE, VAPOR = "pressure", "vaporComposition"
 
 # Standard errors that no fit is asked to beat: in ln p and y, and of each pure vapor pressure.
 _FLOORS = {False: (0.002, 0.004, 0.002), True: (0.015, 0.008, 0.01)}
+_PAPER_BIAS = 0.05
+_MAX_DOUBT = 0.5
 
 
 class Boiling:
@@ -85,7 +87,13 @@ class Boiling:
         random = np.hypot(np.sqrt(variance) / COVERAGE, [[of_pressure], [of_vapor]])
         doubts = np.hypot(vapor_pressure_doubts(phases, states[:, T]), of_pure)
         y = fractions(centre[1])
-        patterns = (y * doubts, y.prod(axis=1, keepdims=True) * doubts * [1, -1])
+        both = y.prod(axis=1, keepdims=True)
+        # Laboratories differ by more than they state, as if each had a slightly different ln γ.
+        of_paper = _PAPER_BIAS * fractions(states[:, X])[:, ::-1] ** 2
+        patterns = (
+            np.hstack([y * doubts, (y * of_paper).sum(axis=1, keepdims=True)]),
+            both * np.hstack([doubts * [1, -1], of_paper[:, :1] - of_paper[:, 1:]]),
+        )
         rows = np.concatenate([self._has_pressure, self._has_vapor])
         return random.reshape(-1)[rows], np.vstack(patterns)[rows]
 
@@ -95,7 +103,9 @@ def vapor_pressure_doubts(phases: Phases, temperatures: Floats) -> Floats:
     doubts = np.zeros((len(temperatures), 2))
     for i, pure in enumerate(phases.pures):
         if (model := pure.models.get("vaporPressure")) and not phases.is_cubic:
-            doubts[:, i] = np.minimum(curves.relative_uncertainties(model, temperatures) / COVERAGE, 0.5)
+            doubts[:, i] = np.minimum(
+                curves.relative_uncertainties(model, temperatures) / COVERAGE, _MAX_DOUBT
+            )
     return doubts
 
 

@@ -8,13 +8,14 @@ import numpy as np
 
 from tde_core.errors import NotAvailable
 from tde_core.evaluation import tables
+from tde_core.evaluation.binary.measurements import VLE
 from tde_core.evaluation.binary.options import Options
 from tde_core.evaluation.binary.phases import CUBIC
 from tde_core.evaluation.binary.results import Fitted, Properties, fitted_from_data, properties_from_data
 from tde_core.evaluation.evaluator import Evaluator
 from tde_core.evaluation.results import Pure, model_from_data
 from tde_core.models import table
-from tde_core.models.hayden_oconnell import ACID
+from tde_core.models.hayden_oconnell import ACID, BONDING_CLASSES
 from tde_core.models.model import Model
 
 log = logging.getLogger(__name__)
@@ -65,6 +66,19 @@ def pair_properties(evaluator: Evaluator, first: Pure, second: Pure) -> dict[str
             return properties.evaluate(pair_data.PairData(evaluator.snapshot, [first, second]))
 
     return evaluator.cache.get(_key(evaluator, first, second, "properties"), make, properties_from_data).fits
+
+
+def suits_activity_model(evaluator: Evaluator, first: Pure, second: Pure) -> bool:
+    """Whether a compound forms hydrogen bonds, and most of the pair's boiling points suit an activity model."""
+    pures = first, second
+    if not all(tables.can_build(table.ACTIVITY, pure) for pure in pures):
+        return False
+    classes = {BONDING_CLASSES[int(_molecular(evaluator, pure, "bondingClass").value)] for pure in pures}
+    if not classes & {"acid", "water", "alcohol"}:
+        return False
+    found = pair_fit(evaluator, BEST, first, second, Options(usual_gas(evaluator, pures)))
+    boiling = [one for one in found.sets if one.kind == VLE]
+    return found.model is not None and sum(one.used - one.rejected for one in boiling) >= 0
 
 
 def usual_gas(evaluator: Evaluator, pures: Sequence[Pure]) -> str:

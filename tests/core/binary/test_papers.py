@@ -1,0 +1,111 @@
+"""On the real papers: the examples of the ThermoData Engine papers, and the archive's known errors."""
+
+import numpy as np
+import pytest
+
+from tde_core.archive.store import Archive
+from tde_core.evaluation.binary import compositions, on_demand
+from tde_core.evaluation.binary.consistency import SWAPPED, WRONG_ENDS
+from tde_core.evaluation.cache import ModelCache
+from tde_core.evaluation.evaluator import Evaluator
+from tde_core.streams import pairs
+from tde_core.streams.diagrams import Diagrams
+from tde_core.streams.flashing import flash
+from tde_core.streams.package import assemble
+
+
+@pytest.fixture(scope="module")
+def papers(papers_home, tmp_path_factory):
+    archive = Archive(papers_home)
+    with np.errstate(all="ignore"):
+        yield Evaluator(archive.snapshot(), ModelCache(tmp_path_factory.mktemp("papers-cache")))
+    archive.close()
+
+
+def boiling(papers, names, x):
+    x = np.array(x)
+    given = {"p": 0 * x + 101325, "vapor_fraction": 0 * x}
+    return flash(assemble(papers, names, "auto"), np.column_stack([x, 1 - x]), given)
+
+
+def reports(papers, doi, name):
+    """The fates of one paper's tables of a property, on all its pairs."""
+    systems = {tuple(sorted(record.content.compounds)) for record in papers.snapshot.paper(doi)[1:]}
+    fits = [
+        on_demand.pair_properties(papers, *map(papers.pure, keys))
+        for keys in sorted(systems)
+        if len(keys) == 2
+    ]
+    return [one for fit in fits if name in fit for one in fit[name].sets if one.doi == doi]
+
+
+def test_water_and_ethanol(papers):
+    found = boiling(papers, ["water", "ethanol"], [0.5])
+    assert (found.T[0], found.basis) == (pytest.approx(353.0, abs=0.4), "experimental")
+    (point,) = Diagrams(pairs.evaluate(papers, ["water", "ethanol"])).isobar(101325.0).points
+    assert (point.T, point.x[0]) == (pytest.approx(351.3, abs=0.15), pytest.approx(0.89, abs=0.015))
+
+
+def test_water_and_acetic_acid_have_no_azeotrope_and_need_the_dimers(papers):
+    x = [0.1, 0.3, 0.5, 0.7, 0.9, 0.98]
+    found = boiling(papers, ["water", "acetic acid"], x)
+    assert (found.y[:, 0] > x).all()
+    assert (found.T[2], found.y[2, 0]) == (pytest.approx(377.3, abs=0.8), pytest.approx(0.635, abs=0.025))
+    dimers, plain = (
+        pairs.evaluate(papers, ["water", "acetic acid"], "nrtl", gas).fitted for gas in ("", "virial")
+    )
+    assert dimers.candidates[0].score < 0.7 * plain.candidates[0].score
+
+
+@pytest.mark.parametrize(
+    ("names", "kind", "T", "tolerance"),
+    [
+        (("water", "1-butanol"), "heteroazeotrope", 365.8, 0.5),
+        (("water", "toluene"), "heteroazeotrope", 357.3, 0.5),
+        (("methanol", "cyclohexane"), "upperConsolute", 318.8, 8),
+        (("1-propanol", "p-xylene"), "azeotrope", 370.0, 1.0),
+        (("benzene", "naphthalene"), "eutectic", 269.7, 1.0),
+    ],
+)
+def test_special_points(papers, names, kind, T, tolerance):
+    diagrams = Diagrams(pairs.evaluate(papers, names))
+    found = [*diagrams.isobar(101325.0).points, *diagrams.condensed().points]
+    assert [point.T for point in found if point.kind == kind] == [pytest.approx(T, abs=tolerance)]
+
+
+def test_methane_and_propane_take_peng_robinson(papers):
+    fitted = pairs.evaluate(papers, ["methane", "propane"]).fitted
+    assert (fitted.model.equation, fitted.model.basis) == ("peng-robinson", "experimental")
+    assert fitted.model.parameters[0] == pytest.approx(0.015, abs=0.015)
+    assert fitted.adequacy["pressure"] < 1
+
+
+@pytest.mark.parametrize(
+    "doi", ["10.1016/j.jct.2009.05.006", "10.1016/j.jct.2006.05.004", "10.1016/j.jct.2005.07.009"]
+)
+def test_mole_fractions_of_the_other_component_are_seen_from_the_ends(papers, doi):
+    assert any(one.reason == SWAPPED and not one.used for one in reports(papers, doi, "excessVolume"))
+
+
+def test_swapped_enthalpies_lose_weight_where_other_data_disagree(papers):
+    sets = pairs.evaluate(papers, ["methanol", "dimethyl carbonate"]).fitted.sets
+    (swapped,) = (one for one in sets if one.doi == "10.1021/je050052+")
+    assert swapped.weight < 0.3
+
+
+def test_esters_entered_as_their_isomers_miss_the_pure_densities(papers):
+    assert any(
+        one.reason == WRONG_ENDS for one in reports(papers, "10.1016/j.jct.2006.10.008", "excessVolume")
+    )
+
+
+def test_no_solute_vanishes_from_a_molality(papers):
+    sets = [record.content for record in papers.snapshot.paper("10.1016/j.fluid.2006.09.025")[1:]]
+    for data in sets:
+        at = data.find("Molality")
+        pures = sorted(
+            map(papers.pure, data.compounds), key=lambda pure: pure.compound.key != data.columns[at].compound
+        )
+        x, _ = compositions.mole_fractions(data, at, pures)
+        assert x == pytest.approx(data.values[:, at] / (data.values[:, at] + 55.508), rel=1e-3)
+    assert sets
