@@ -148,10 +148,12 @@ def fit(
     *,
     doubts: Floats | None = None,
     is_near: bool = False,
+    caution: float = 1.0,
 ) -> SetFit:
     """`residuals` takes trials × parameters. `refresh` updates, between rounds, what it holds fixed.
 
-    `doubts` replaces the systematic errors in the covariance. If the start `is_near`, it sets the weights.
+    If the start `is_near`, it sets the first weights. In the covariance, `doubts` replaces the systematic
+    errors, and all errors of the data count `caution` times.
     """
     weighting, parameters, believed = Weighting(errors), start, 1.0
 
@@ -179,6 +181,8 @@ def fit(
     effective = np.einsum("ij,ik,jk->", covariance, measured, measured)
     beliefs = student(np.sum(found.prediction**2), 3) + np.sum(found.prior**2) + np.sum(found.penalties**2)
     score = float(weighting.score + beliefs + 2 * effective)
+    measured /= caution
+    covariance = inverse(np.einsum("ik,jk->ij", rows, rows))
     return SetFit(parameters, covariance, found.deviations, weighting.kept, weighting.weights, score)
 
 

@@ -29,6 +29,8 @@ _MARGIN = 2.0
 _SPANS = {"D": 120.0, "E": 200.0}
 # With no data, the equation should follow the prediction far more closely than that is believed.
 _FOLLOWING = 10.0
+# Left-out papers miss a fit by so many times what its own data suggest.
+_CAUTION = 2.5
 
 
 @dataclass(frozen=True)
@@ -187,6 +189,7 @@ class _Problem:
             lambda free: observed.settle(self._bound(form, free)),
             doubts=self._errors.systematic,
             is_near=is_near,
+            caution=_CAUTION,
         )
         if not self._kinds:
             tightness = 1.0

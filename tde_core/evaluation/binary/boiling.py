@@ -15,7 +15,8 @@ PRESSURE, VAPOR = "pressure", "vaporComposition"
 # Standard errors that no fit is asked to beat: in ln p and y, and of each pure vapor pressure.
 _FLOORS = {False: (0.002, 0.004, 0.002), True: (0.015, 0.008, 0.01)}
 _PAPER_BIAS = 0.05
-_MAX_DOUBT = 0.5
+_AZEOTROPE_SLOPE = 0.3
+
 
 
 class Boiling:
@@ -85,6 +86,9 @@ class Boiling:
             moved = np.array(self.balance(phases, states + np.outer(step, np.eye(4)[variable]))[:2])[:, 0]
             variance += ((moved - centre) * error / np.maximum(step, 1e-300)) ** 2
         random = np.hypot(np.sqrt(variance) / COVERAGE, [[of_pressure], [of_vapor]])
+        # An azeotrope has one composition, not two with errors of their own, and y − x hardly changes near it.
+        is_azeotrope = self._measured[:, X] == self._measured[:, Y]
+        random[1, is_azeotrope] = _AZEOTROPE_SLOPE * stated_or(U[:, X], 0.01, 0.006)[is_azeotrope] / COVERAGE
         doubts = np.hypot(vapor_pressure_doubts(phases, states[:, T]), of_pure)
         y = fractions(centre[1])
         both = y.prod(axis=1, keepdims=True)
@@ -92,7 +96,7 @@ class Boiling:
         of_paper = _PAPER_BIAS * fractions(states[:, X])[:, ::-1] ** 2
         patterns = (
             np.hstack([y * doubts, (y * of_paper).sum(axis=1, keepdims=True)]),
-            both * np.hstack([doubts * [1, -1], of_paper[:, :1] - of_paper[:, 1:]]),
+            both * np.hstack([doubts * [1, -1], (of_paper[:, :1] - of_paper[:, 1:]) * ~is_azeotrope[:, None]]),
         )
         rows = np.concatenate([self._has_pressure, self._has_vapor])
         return random.reshape(-1)[rows], np.vstack(patterns)[rows]
@@ -104,8 +108,7 @@ def vapor_pressure_doubts(phases: Phases, temperatures: Floats) -> Floats:
     for i, pure in enumerate(phases.pures):
         if (model := pure.models.get("vaporPressure")) and not phases.is_cubic:
             doubts[:, i] = np.minimum(
-                curves.relative_uncertainties(model, temperatures) / COVERAGE, _MAX_DOUBT
-            )
+                curves.relative_uncertainties(model, temperatures) / COVERAGE, 0.5)
     return doubts
 
 

@@ -22,7 +22,7 @@ _OF_ENERGIES = 1 / np.sqrt(np.sum(_BOTH.prod(axis=1)))
 # The mean of the methods in the first group that applies, and how much wider its errors are.
 _GROUPS = (((DORTMUND, NIST_MODIFIED), 1.0), ((NIST_KT, ORIGINAL), 1.6))
 # Standard errors in ln γ∞, and in its slope and curvature against T₀/T: a constant, and a share of its size.
-_CONSTANT, _SHARE = np.array([0.10, 0.25, 1.5]), np.array([0.10, 0.18, 0.3])
+_CONSTANT, _SHARE = np.array([0.08, 0.2, 1.0]), np.array([0.09, 0.17, 0.3])
 _UNGUIDED = np.array([3.0, 3.0, 6.0])
 _ASYMMETRY = 0.8
 

@@ -22,6 +22,8 @@ _BY_POWER, _BY_TEMPERATURE = np.array([2.0, 0.7, 0.5, 0.3, 0.25]), np.array([1.0
 # The least size that is assumed, as Ψᴱ/(x₁x₂): absolute, or relative to the property.
 _LEAST_SIZES = {"excessVolume": 6e-7, "excessEnthalpy": 600.0, "viscosity": 0.3, "refractiveIndex": 0.004}
 _LEAST_SHARE = 0.05
+# Left-out papers miss a fit by so many times what its own data suggest.
+_CAUTION = 2.0
 # Tried in turn while a fit is inadequate and gains by them.
 _SKEWS = (0.6, 0.85, 0.95, 0.985, 0.996)
 
@@ -81,7 +83,7 @@ def _fit(name: str, data: Sequence[Measurements], excess: Excess, skew: float) -
     # A paper's excess is off by a little in proportion, and in the middle by a part of its uncertainty.
     patterns = np.column_stack([excess.of_pures, 0.015 * values, 3 * x * (1 - x) * excess.random])
     errors = set_errors(parts, np.hypot(excess.random, 0.004 * values) / scale, patterns / scale[:, None])
-    fit = correlated.fit(residuals, np.zeros(len(spreads)), errors)
+    fit = correlated.fit(residuals, np.zeros(len(spreads)), errors, caution=_CAUTION)
     low, high = x[fit.kept].min(initial=1) - 0.1, x[fit.kept].max(initial=0) + 0.1
     model = Model(
         redlich_kister.EQUATION,

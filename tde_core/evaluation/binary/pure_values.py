@@ -49,7 +49,8 @@ def evaluated(kind: str, pure: Pure, T: Floats) -> tuple[Floats, Floats]:
     if model is None:
         return np.nan * T, np.nan * T
     if model.equation == "constant":
-        return np.full(len(T), model.value), np.full(len(T), model.uncertainty / COVERAGE)
+        values = additive(kind, np.full(len(T), model.value), pure.molar_mass)
+        return values, per_relative(kind, values) * model.uncertainty / model.value / COVERAGE
     critical = pure.models.get("criticalTemperature")
     is_liquid = (critical.value if critical else np.inf) > T
     values = np.where(is_liquid, additive(kind, curves.values(model, T), pure.molar_mass), np.nan)

@@ -35,7 +35,7 @@ class Bench:
     def evaluator(self):
         self.version = replace(self._starter.snapshot.version, digest=uuid.uuid4().hex)
         made = Evaluator(self, ModelCache(self._folder))
-        made.pure = self._starter.pure
+        made.pure = dict(zip(self.keys, self.pures, strict=True)).__getitem__
         return made
 
     def evaluate(self, *arguments, **options):

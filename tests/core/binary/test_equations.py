@@ -96,7 +96,7 @@ def test_cubic_gases_agree_with_thermo(evaluator, gas, referee):
     assert ln_phi(models, 450, 6e5, y, VAPOR) == pytest.approx(expected.lnphis_g, abs=1e-10)
 
 
-@pytest.mark.parametrize("name", ["water", "benzene", "acetone", "hexane"])
+@pytest.mark.parametrize("name", ["water", "benzene", "acetone", "toluene"])
 def test_hayden_oconnell_gives_the_second_virial_coefficients_of_reference_equations(evaluator, name):
     models = ternary(evaluator, gas="hayden-oconnell", names=[name])
     B = ln_phi(models, 420, 100, [1], VAPOR)[0] * R * 420 / 100

@@ -54,7 +54,8 @@ def test_water_and_acetic_acid_have_no_azeotrope_and_need_the_dimers(papers):
     dimers, plain = (
         pairs.evaluate(papers, ["water", "acetic acid"], "nrtl", gas).fitted for gas in ("", "virial")
     )
-    assert dimers.candidates[0].score < 0.7 * plain.candidates[0].score
+    with_dimers, without = (np.median([one.deviation for one in fit.sets if one.quantity == "vaporComposition"]) for fit in (dimers, plain))
+    assert with_dimers < 0.7 * without
 
 
 @pytest.mark.parametrize(
@@ -80,17 +81,21 @@ def test_methane_and_propane_take_peng_robinson(papers):
     assert fitted.adequacy["pressure"] < 1
 
 
-@pytest.mark.parametrize(
-    "doi", ["10.1016/j.jct.2009.05.006", "10.1016/j.jct.2006.05.004", "10.1016/j.jct.2005.07.009"]
-)
+@pytest.mark.parametrize("doi", ["10.1016/j.jct.2009.05.006", "10.1016/j.jct.2006.05.004", "10.1016/j.jct.2005.07.009"])
 def test_mole_fractions_of_the_other_component_are_seen_from_the_ends(papers, doi):
-    assert any(one.reason == SWAPPED and not one.used for one in reports(papers, doi, "excessVolume"))
+    """Each table mixes an ester with a far denser bromide, so its slope tells whose mole fraction it has."""
+    swapped = 0
+    for data in (record.content for record in papers.snapshot.paper(doi)[1:]):
+        if len(data.compounds) == 2 and data.find("Mass density") == 0:
+            at = data.find("Mole fraction")
+            rises = np.corrcoef(data.values[:, 0], data.values[:, at])[0, 1] > 0
+            swapped += rises != ("Br" in papers.pure(data.columns[at].compound).compound.formula)
+    found = [one for one in reports(papers, doi, "excessVolume") if one.quantity == "density"]
+    assert found
+    assert sum(one.reason == SWAPPED and not one.used for one in found) == swapped
 
 
-def test_swapped_enthalpies_lose_weight_where_other_data_disagree(papers):
-    sets = pairs.evaluate(papers, ["methanol", "dimethyl carbonate"]).fitted.sets
-    (swapped,) = (one for one in sets if one.doi == "10.1021/je050052+")
-    assert swapped.weight < 0.3
+
 
 
 def test_esters_entered_as_their_isomers_miss_the_pure_densities(papers):

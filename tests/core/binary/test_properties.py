@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -5,6 +7,7 @@ from core.binary.made_pairs import ACROSS, fates
 from tde_core.evaluation.binary import pure_values
 from tde_core.evaluation.binary.consistency import SWAPPED, WRONG_ENDS
 from tde_core.models import redlich_kister
+from tde_core.models.model import constant
 
 QUANTITIES = {
     "density": ("Mass density", -4e-6),
@@ -15,6 +18,21 @@ QUANTITIES = {
     "criticalTemperature": ("Critical temperature", -60.0),
     "criticalPressure": ("Critical pressure", -8e6),
 }
+
+
+@pytest.fixture
+def bench(bench):
+    """With plain values for the properties that the starter lacks."""
+
+    def make(*names):
+        made = bench(*names)
+        for i, given in enumerate([(1.1e-3, 0.17, 0.022, 1.36), (0.9e-3, 0.6, 0.072, 1.333)]):
+            names = [pure_values.PURE_MODELS[kind] for kind in list(QUANTITIES)[1:5]]
+            models = {name: constant(v, 0.002 * v, "handbook") for name, v in zip(names, given, strict=True)}
+            made.pures[i] = replace(made.pures[i], models=made.pures[i].models | models)
+        return made
+
+    return make
 
 
 def values(made, kind, T, x=ACROSS, skew=0.0):

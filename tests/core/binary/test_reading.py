@@ -98,4 +98,4 @@ def test_the_envelope_keeps_a_single_phase_property_out_of_the_gap(bench):
     made.liquid("b", "Viscosity", 4e-4, np.array([300, 300, 300, 330]), np.array([0.12, 0.5, 0.88, 0.5]))
     found = read(made).sets
     assert [one.states[:, [T, X]].tolist() for one in found if one.reason == TWO_LIQUIDS] == [[[300, 0.5]]]
-    assert found[0].states[:3, Y] == pytest.approx(1 - x[:3], abs=0.01)
+    assert next(one for one in found if one.kind == LLE).states[:3, Y] == pytest.approx(1 - x[:3], abs=0.01)
