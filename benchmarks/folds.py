@@ -24,18 +24,19 @@ def fold_of(citation: Citation) -> int:
 class WithoutFold(Snapshot):
     """The current version without one fold's measurements. Handbooks and compound names all stay."""
 
-    def __init__(self, archive: Archive, fold: int) -> None:
-        if fold not in range(FOLDS):
-            raise ValueError(f"folds are numbered from 0 to {FOLDS - 1}, not {fold}")
+    def __init__(self, archive: Archive, fold: int, *more: int) -> None:
+        self.folds = (fold, *more)
+        if not set(self.folds) <= set(range(FOLDS)):
+            raise ValueError(f"folds are numbered from 0 to {FOLDS - 1}, not {self.folds}")
         super().__init__(archive.database, archive.lineage(archive.current()))
-        self.fold = fold
         self.whole = archive.snapshot()
-        digest = hashlib.sha256(f"{self.version.digest} without fold {fold}".encode()).hexdigest()
-        self.version = replace(self.version, name=f"{self.version.name}-without-{fold}", digest=digest)
+        named = "-".join(map(str, self.folds))
+        digest = hashlib.sha256(f"{self.version.digest} without fold {named}".encode()).hexdigest()
+        self.version = replace(self.version, name=f"{self.version.name}-without-{named}", digest=digest)
         self._fold_of = functools.cache(lambda citation: fold_of(self.citation(citation)))
 
     def is_left_out(self, data: DataSet) -> bool:
-        return data.basis == "experimental" and self._fold_of(data.citation) == self.fold
+        return data.basis == "experimental" and self._fold_of(data.citation) in self.folds
 
     def records(self, term: str) -> list[Record]:
         return [

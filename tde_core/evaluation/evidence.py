@@ -18,7 +18,10 @@ OUTLIER = "far from the other data"
 
 @dataclass(frozen=True)
 class Series:
-    """The points of one data set. `uncertainty` is relative and expanded; a `reason` leaves it out."""
+    """The points of one data set. `uncertainty` is relative and expanded; a `reason` leaves it out.
+
+    `p` is the pressure of a single phase, and None on a phase boundary.
+    """
 
     citation: Citation
     basis: Basis
@@ -26,11 +29,19 @@ class Series:
     values: Floats
     uncertainty: Floats
     reason: str = ""
+    p: Floats | None = None
 
     def where(self, wanted: Bools) -> "Series":
-        return replace(
-            self, T=self.T[wanted], values=self.values[wanted], uncertainty=self.uncertainty[wanted]
-        )
+        T, values, uncertainty = self.T[wanted], self.values[wanted], self.uncertainty[wanted]
+        p = None if self.p is None else self.p[wanted]
+        return replace(self, T=T, values=values, uncertainty=uncertainty, p=p)
+
+    def without(self, unwanted: Bools, reason: str) -> list["Series"]:
+        """The same points, with some left out for a reason."""
+        if self.reason or not unwanted.any():
+            return [self]
+        parts = [self.where(~unwanted), replace(self.where(unwanted), reason=reason)]
+        return [part for part in parts if len(part.T)]
 
 
 def column(data: DataSet, *quantities: str) -> tuple[Floats, Floats]:
@@ -52,10 +63,7 @@ def usable(series: Sequence[Series]) -> list[Series]:
 
 def excluding(series: Sequence[Series], low: float, high: float, reason: str) -> list[Series]:
     """The same points, with those outside a range of temperature left out for a reason."""
-    parts = []
-    for one in series:
-        inside = (low < one.T) & (high > one.T)
-        parts += [one.where(inside), replace(one.where(~inside), reason=one.reason or reason)]
+    parts = (part for one in series for part in one.without(~((low < one.T) & (high > one.T)), reason))
     return [part for part in parts if len(part.T)]
 
 
@@ -63,12 +71,12 @@ def joined(series: Sequence[Series]) -> tuple[Points, Floats]:
     """The usable points, and their values."""
     wanted = usable(series)
     sizes = [len(one.T) for one in wanted]
-    papers = list(dict.fromkeys(one.citation for one in wanted))
+    papers = {citation: i for i, citation in enumerate(dict.fromkeys(one.citation for one in wanted))}
     T, uncertainty, values = (
         np.concatenate([np.zeros(0), *(getattr(one, name) for one in wanted)])
         for name in ("T", "uncertainty", "values")
     )
-    paper = np.repeat(np.array([papers.index(one.citation) for one in wanted], np.int64), sizes)
+    paper = np.repeat(np.array([papers[one.citation] for one in wanted], np.int64), sizes)
     return Points(T, uncertainty, np.repeat(np.arange(len(wanted)), sizes), paper), values
 
 

@@ -30,6 +30,25 @@ class Pure:
         return self.models[name]
 
 
+ALTERNATIVE_FAMILIES = ("antoine", "dippr", "ppds", "yaws")
+
+
+@dataclass(frozen=True)
+class Alternative:
+    """Another equation, refitted to a curve. `worst_deviation` is relative, within `T_range`."""
+
+    name: str
+    formula: str
+    coefficients: dict[str, float]
+    T_range: tuple[float, ...]
+    worst_deviation: float
+
+
+@dataclass(frozen=True)
+class Alternatives:
+    by_property: dict[str, Alternative]
+
+
 def to_data(result: Pure | Model) -> dict[str, Any]:
     return asdict(result)
 
@@ -44,6 +63,10 @@ def model_from_data(data: dict[str, Any]) -> Model:
 def pure_from_data(data: dict[str, Any]) -> Pure:
     models = {name: model_from_data(model) for name, model in data["models"].items()}
     return Pure(Compound(**_with_tuples(data["compound"])), data["molar_mass"], models, data["missing"])
+
+
+def alternatives_from_data(data: dict[str, Any]) -> Alternatives:
+    return Alternatives({name: Alternative(**_with_tuples(one)) for name, one in data["by_property"].items()})
 
 
 def _with_tuples(data: dict[str, Any]) -> dict[str, Any]:

@@ -1,7 +1,8 @@
 """Properties of a pure compound as functions of temperature. Each equation gives ln(value), in SI units.
 
 "Part 1" is Frenkel et al., J. Chem. Inf. Model. 2005, 45, 816. Throughout, τ = 1 − T/T_scale, where T_scale
-is the critical temperature for the equations that end there.
+is the critical temperature for the equations that end there. A series is a sum of Chebyshev's polynomials Tₖ
+over the domain, in ln T unless it says otherwise.
 """
 
 import math
@@ -30,8 +31,14 @@ EQUATIONS = (
     "saturation-series",
     "vaporization-series",
     "heat-capacity-series",
+    "log-temperature-series",
+    "coexistence-series",
+    "critical-power-series",
+    "melting-polynomial",
+    "wagner-extended",
 )
 _WAGNER, _KIRCHHOFF, _DENSITY, _POLYNOMIAL, _WATSON, _SATURATION, _VAPORIZATION, _HEAT_CAPACITY = range(8)
+_LOG_TEMPERATURE, _COEXISTENCE, _CRITICAL_POWER, _MELTING, _EXTENDED_WAGNER = range(8, 13)
 
 
 @kernel
@@ -39,6 +46,12 @@ def _wagner(a: Floats, tau: float) -> float:
     """ln(p/Pa) = a₀ + (a₁τ + a₂τ^1.5 + a₃τ^2.5 + a₄τ⁵)/(1 − τ), up to Tc (part 1; Ambrose's form)."""
     root = math.sqrt(tau)
     return float(a[0] + tau * (a[1] + root * (a[2] + a[3] * tau) + a[4] * (tau * tau) ** 2) / (1 - tau))
+
+
+@kernel
+def _extended_wagner(a: Floats, tau: float) -> float:
+    """Wagner's ln(p/Pa), plus (a₅τ² + a₆τ^3.5)/(1 − τ). Five terms miss an alcohol's slope by over 1 %."""
+    return float(_wagner(a, tau) + tau * tau * (a[5] + a[6] * tau * math.sqrt(tau)) / (1 - tau))
 
 
 @kernel
@@ -79,11 +92,26 @@ def _chebyshev(a: Floats, count: int, share: float) -> float:
 
 
 @kernel
+def _coexistence(a: Floats, count: int, tau: float, share: float) -> float:
+    """ln y = a₀τ^0.35 + a₁τ^0.7 + Σ aₖ₊₂Tₖ, up to Tc, where the slope is infinite as a density's is."""
+    root = tau**0.35
+    return float(root * (a[0] + a[1] * root) + _chebyshev(a[2:], count - 2, share))
+
+
+@kernel
+def _critical_power(a: Floats, count: int, tau: float, share: float) -> float:
+    """ln y = a₀ ln τ + Σ aₖ₊₁Tₖ, for what vanishes or diverges at Tc."""
+    return float(a[0] * math.log(max(tau, 1e-300)) + _chebyshev(a[1:], count - 1, share))
+
+
+@kernel
 def _inside(curve: Floats, T: float) -> float:
     equation, count, a = int(curve[EQUATION]), int(curve[COUNT]), curve[PARAMETERS:]
     low, tau = curve[DOMAIN_LOW], 1 - T / curve[T_SCALE]
     if equation == _WAGNER:
         return _wagner(a, tau)
+    if equation == _EXTENDED_WAGNER:
+        return _extended_wagner(a, tau)
     if equation == _KIRCHHOFF:
         return _kirchhoff(a, tau)
     if equation == _DENSITY:
@@ -92,8 +120,16 @@ def _inside(curve: Floats, T: float) -> float:
         return _polynomial(a, count, tau)
     if equation == _WATSON:
         return _watson(a, count, tau)
-    if equation == _HEAT_CAPACITY:
-        return _chebyshev(a, count, math.log(T / low) / math.log(curve[DOMAIN_HIGH] / low))
+    if equation == _MELTING:
+        # p/Pa = Σ aₖτᵏ, where T_scale is the triple point (part 1, eq 12).
+        return math.log(max(_polynomial(a, count, tau), 1e-300))
+    if equation != _SATURATION and equation != _VAPORIZATION:
+        share = math.log(T / low) / math.log(curve[DOMAIN_HIGH] / low)
+        if equation == _COEXISTENCE:
+            return _coexistence(a, count, tau, share)
+        if equation == _CRITICAL_POWER:
+            return _critical_power(a, count, tau, share)
+        return _chebyshev(a, count, share)
     # The two series in √τ reproduce a reference equation; the enthalpy of vaporization has a factor √τ.
     series = _chebyshev(a, count, math.sqrt(tau / (1 - low / curve[T_SCALE])))
     return series + 0.5 * math.log(max(tau, 1e-300)) if equation == _VAPORIZATION else series

@@ -1,7 +1,8 @@
 """Values and uncertainties of a correlation's model.
 
 Its constants are `T_scale`, the domain `T_low` and `T_high`, and `drift`: the standard uncertainty of
-ln(value) that is added for each unit of relative distance outside the range of the evidence.
+ln(value) that is added for each unit of relative distance outside the range of the evidence. A property that
+changes sign has a `ceiling` too, and its equation gives ln(ceiling − value).
 """
 
 from dataclasses import replace
@@ -46,16 +47,44 @@ def ln_values(curve: Floats, T: ArrayLike) -> Floats:
     return out
 
 
-def values(model: Model, T: ArrayLike) -> Floats:
+def ln_values_for(model: Model, parameters: Floats, T: ArrayLike) -> Floats:
+    """A row of values for each row of other parameters."""
+    curve, start = packed(model), correlations.PARAMETERS
+    rows = []
+    for row in parameters:
+        curve[start : start + len(row)] = row
+        rows.append(ln_values(curve, T))
+    return np.array(rows)
+
+
+def from_logarithm(model: Model, ln: Floats) -> Floats:
     with np.errstate(over="ignore"):
-        return np.exp(ln_values(packed(model), T))
+        return model.constants["ceiling"] - np.exp(ln) if "ceiling" in model.constants else np.exp(ln)
+
+
+def values(model: Model, T: ArrayLike) -> Floats:
+    return from_logarithm(model, ln_values(packed(model), T))
+
+
+def slopes(model: Model, T: ArrayLike) -> Floats:
+    """d ln(value)/d ln T, from below so that it holds at the critical point too."""
+    curve, T = packed(model), np.asarray(T, float)
+    return np.asarray((ln_values(curve, T) - ln_values(curve, T * np.exp(-1e-6))) / 1e-6)
 
 
 def relative_uncertainties(model: Model, T: ArrayLike) -> Floats:
     """Expanded (95 %) uncertainty of ln(value)."""
     centre = ln_values(packed(model), T)
-    slopes = [(ln_values(packed(moved), T) - centre) / _STEP for moved in variants(model, _STEP)]
-    return np.asarray(COVERAGE * np.sqrt(np.sum(np.square(slopes), axis=0)))
+    changes = [(ln_values(packed(moved), T) - centre) / _STEP for moved in variants(model, _STEP)]
+    return np.asarray(COVERAGE * np.sqrt(np.sum(np.square(changes), axis=0)))
+
+
+def uncertainties(model: Model, T: ArrayLike) -> Floats:
+    """Expanded (95 %), in the value's unit. The interval is symmetric in ln; this is its longer side."""
+    relative = relative_uncertainties(model, T)
+    if model.equation != "melting-polynomial":
+        relative = np.expm1(np.minimum(relative, 100))
+    return np.asarray(np.exp(ln_values(packed(model), T)) * relative)
 
 
 def is_outside(model: Model, T: Floats) -> Bools:

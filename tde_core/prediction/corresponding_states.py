@@ -33,3 +33,20 @@ def compressibility_gap(reduced_T: float, reduced_p: float) -> float:
     Haggenmacher, J. Am. Chem. Soc. 1946, 68, 1633.
     """
     return float(np.sqrt(max(1 - reduced_p / reduced_T**3, 0.1)))
+
+
+def tait_parameters(T: Floats, Tc: float, pc: float, omega: float) -> tuple[float, Floats]:
+    """C, and B in Pa, of Tait's equation up to 0.95 Tc (Thomson et al., AIChE J. 1982, 28, 671)."""
+    omega, root = min(omega, 0.8), np.cbrt(1 - T / Tc)
+    last = np.exp(4.79594 + 0.250047 * omega + 1.14188 * omega**2)
+    B = pc * np.polynomial.polynomial.polyval(root, [-1, -9.070217, 62.45326, -135.1102, last])
+    return 0.0861488 + 0.0344483 * omega, np.asarray(B)
+
+
+def vapor_compressibility(ideal_defect: Floats, reduced_T: Floats, critical_excess: float) -> Floats:
+    """Z of the saturated vapor, from x = −Bp/RT: 1 − Z = x/(1 − x − e), an empirical form.
+
+    e vanishes below 0.82 Tc, where this is the virial equation, and is `critical_excess` at Tc.
+    """
+    excess = critical_excess * np.maximum(1 - (1 - reduced_T) ** 0.35 / 0.55, 0) ** 1.3
+    return np.asarray(1 - ideal_defect / (1 - ideal_defect - excess))

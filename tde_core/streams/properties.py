@@ -10,25 +10,57 @@ from tde_core.constants import Bools, Floats, Ints
 from tde_core.equilibrium.workspace import Status
 from tde_core.errors import InvalidInput
 from tde_core.evaluation.results import Pure
-from tde_core.models import curves
-from tde_core.models.model import Basis, Model, Source, constant
+from tde_core.models.model import Basis, Source, constant
+from tde_core.streams import pure_curves
+from tde_core.streams.pure_curves import Reading, is_frozen
+
+__all__ = ["CONSTANTS", "CURVES", "UNITS", "Values", "identifier", "is_frozen", "pure_property"]
 
 CONSTANTS = {
     "molecularWeight": "g/mol",
     "normalFreezingPoint": "K",
+    "triplePointTemperature": "K",
+    "triplePointPressure": "Pa",
+    "heatOfFusionAtNormalFreezingPoint": "J/mol",
+    "solidTransitionTemperature": "K",
+    "heatOfSolidTransition": "J/mol",
     "normalBoilingPoint": "K",
     "criticalTemperature": "K",
     "criticalPressure": "Pa",
     "criticalVolume": "m3/mol",
     "acentricFactor": "",
+    "standardFormationEnthalpyGas": "J/mol",
+    "standardFormationEnthalpyLiquid": "J/mol",
+    "standardFormationEnthalpySolid": "J/mol",
+    "standardEntropyGas": "J/(mol K)",
+    "calorimetricEntropyGas": "J/(mol K)",
 }
+# Each has a model under its own name.
 CURVES = {
     "vaporPressure": "Pa",
+    "sublimationPressure": "Pa",
+    "meltingPressure": "Pa",
     "liquidMassDensity": "kg/m3",
+    "virialCoefficient": "m3/mol",
+    "thirdVirialCoefficient": "m6/mol2",
     "heatOfVaporization": "J/mol",
+    "heatOfSublimation": "J/mol",
     "idealGasHeatCapacity": "J/(mol K)",
+    "heatCapacityOfLiquid": "J/(mol K)",
+    "heatCapacityOfSolid": "J/(mol K)",
+    "speedOfSoundInLiquid": "m/s",
+    "viscosityOfLiquid": "Pa s",
+    "viscosityOfVapor": "Pa s",
+    "thermalConductivityOfLiquid": "W/(m K)",
+    "thermalConductivityOfVapor": "W/(m K)",
+    "surfaceTensionSatLiquid": "N/m",
+    "refractiveIndex": "",
 }
-UNITS = CONSTANTS | CURVES | {"volumeOfLiquid": "m3/mol", "boilingPointTemperature": "K"}
+# Those of the saturated phase, or with a pressure those of the single phase.
+_DENSITIES = {"liquidMassDensity": "kg/m3", "volumeOfLiquid": "m3/mol", "vaporMassDensity": "kg/m3"}
+_SYNONYMS = {"idealGasEnthalpyOfFormationAt25C": "standardFormationEnthalpyGas"}
+UNITS = CONSTANTS | CURVES | _DENSITIES | {"boilingPointTemperature": "K"}
+UNITS |= {name: UNITS[meant] for name, meant in _SYNONYMS.items()}
 
 
 @dataclass(frozen=True)
@@ -60,82 +92,56 @@ def identifier(name: str, known: Iterable[str], what: str) -> str:
 
 def pure_property(pure: Pure, name: str, T: Floats | None = None, p: Floats | None = None) -> Values:
     name = identifier(name, UNITS, "property")
-    needed = None if name in CONSTANTS else "p" if name == "boilingPointTemperature" else "T"
-    given = {"T": T, "p": p}
-    for variable, column in given.items():
+    key = _SYNONYMS.get(name, name)
+    needed = None if key in CONSTANTS else "p" if name == "boilingPointTemperature" else "T"
+    for variable, column in ({"T": T} if name in _DENSITIES else {"T": T, "p": p}).items():
         if (column is None) == (variable == needed):
             raise InvalidInput(f"{name} {'needs' if column is None else 'takes no'} {variable}")
-    if T is not None:
-        return _at_temperatures(pure, name, T)
-    if p is not None:
-        return _boiling_temperatures(pure, p)
+    if T is None and p is None:
+        return _constant(pure, name, key)
+    given = [column for column in (T, p) if column is not None]
+    if len({len(column) for column in given} - {1}) > 1:
+        raise InvalidInput(f"T has {len(given[0])} entries, and p has {len(given[1])}")
+    states = np.array(np.broadcast_arrays(*given), float)
+    is_valid = np.all((states > 0) & (states < np.inf), axis=0)
+    with np.errstate(all="ignore"):
+        found = _reading(pure, name, *np.where(is_valid, states, 300.0))
+    status = np.select([~is_valid, ~found.is_inside], [Status.INVALID_STATE, Status.OUT_OF_RANGE])
+    is_ok = status == Status.OK
+    value, uncertainty = np.where(is_ok, [found.value, found.uncertainty], np.nan)
+    if name == "volumeOfLiquid":
+        value, uncertainty = pure.molar_mass / value, pure.molar_mass * uncertainty / value**2
+    limits = f"{name} of {pure.compound.name} is given {found.limits}"
+    return Values(
+        name,
+        UNITS[name],
+        value,
+        uncertainty,
+        status,
+        is_ok & found.extrapolated,
+        found.basis,
+        found.sources,
+        limits,
+    )
+
+
+def _constant(pure: Pure, name: str, key: str) -> Values:
     # Standard atomic weights vary by about this much in nature.
     grams = 1000 * pure.molar_mass
-    model = constant(grams, 1e-4 * grams, "reference") if name == "molecularWeight" else pure.model(name)
+    model = constant(grams, 1e-4 * grams, "reference") if name == "molecularWeight" else pure.model(key)
     value, uncertainty = np.array([model.value]), np.array([model.uncertainty])
     return Values(
         name, UNITS[name], value, uncertainty, np.zeros(1, int), np.zeros(1, bool), model.basis, model.sources
     )
 
 
-def is_frozen(pure: Pure, T: Floats) -> Bools:
-    """Below the melting point, where a liquid is supercooled."""
-    melting = pure.models.get("normalFreezingPoint")
-    return (melting.value - melting.uncertainty if melting else 0) > T
-
-
-def _at_temperatures(pure: Pure, name: str, T: Floats) -> Values:
-    model = pure.model("liquidMassDensity" if name == "volumeOfLiquid" else name)
-    is_liquid = name != "idealGasHeatCapacity"
-    low, high = _limits(pure, model) if is_liquid else (10.0, 5000.0)
-    status = np.select(
-        [~((T > 0) & (np.inf > T)), (low > T) | (high < T)], [Status.INVALID_STATE, Status.OUT_OF_RANGE]
-    )
-    is_ok = status == Status.OK
-    held = np.where(is_ok, T, high)
-    value = np.where(is_ok, curves.values(model, held), np.nan)
-    value = pure.molar_mass / value if name == "volumeOfLiquid" else value
-    # The interval is symmetric in the logarithm; this is its longer side.
-    uncertainty = value * np.expm1(np.minimum(curves.relative_uncertainties(model, held), 100))
-    extrapolated = is_ok & (curves.is_outside(model, T) | (is_liquid & is_frozen(pure, T)))
-    limits = f"{name} of {pure.compound.name} is given from {low:.6g} to {high:.6g} K"
-    limits += ", the critical temperature" if is_liquid and "criticalTemperature" in pure.models else ""
-    return Values(
-        name, UNITS[name], value, uncertainty, status, extrapolated, model.basis, model.sources, limits
-    )
-
-
-def _limits(pure: Pure, model: Model) -> tuple[float, float]:
-    critical = pure.models.get("criticalTemperature")
-    high = min(critical.value if critical else np.inf, model.constants["T_high"])
-    return min(0.6 * model.T_range[0], model.constants["T_low"]), high
-
-
-def _boiling_temperatures(pure: Pure, p: Floats) -> Values:
-    model = pure.model("vaporPressure")
-    curve, limits = curves.packed(model), _limits(pure, model)
-    least, most = curves.values(model, limits)
-    status = np.select(
-        [~((p > 0) & (np.inf > p)), (p < least) | (p > most)], [Status.INVALID_STATE, Status.OUT_OF_RANGE]
-    )
-    is_ok = status == Status.OK
-    wanted, (low, high) = np.log(np.where(is_ok, p, most)), (np.full(len(p), limit) for limit in limits)
-    for _ in range(50):
-        T = (low + high) / 2
-        is_below = curves.ln_values(curve, T) < wanted
-        low, high = np.where(is_below, T, low), np.where(is_below, high, T)
-    slope = (curves.ln_values(curve, T) - curves.ln_values(curve, T - 1e-3)) / 1e-3
-    value, uncertainty = np.where(is_ok, [T, curves.relative_uncertainties(model, T) / slope], np.nan)
-    extrapolated = is_ok & (curves.is_outside(model, T) | is_frozen(pure, T))
-    reach = f"the boiling temperature of {pure.compound.name} is given from {least:.3g} to {most:.6g} Pa"
-    return Values(
-        "boilingPointTemperature",
-        "K",
-        value,
-        uncertainty,
-        status,
-        extrapolated,
-        model.basis,
-        model.sources,
-        reach,
-    )
+def _reading(pure: Pure, name: str, first: Floats, p: Floats | None = None) -> Reading:
+    if name == "boilingPointTemperature":
+        return pure_curves.boiling_temperature(pure, first)
+    if name == "vaporMassDensity":
+        if p is None:
+            return pure_curves.saturated_vapor_density(pure, first)
+        return pure_curves.gas_density(pure, first, p)
+    if p is not None:
+        return pure_curves.compressed_liquid_density(pure, first, p)
+    return pure_curves.along(pure, "liquidMassDensity" if name == "volumeOfLiquid" else name, first)

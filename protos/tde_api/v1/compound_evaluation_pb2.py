@@ -25,21 +25,27 @@ _sym_db = _symbol_database.Default()
 from tde_api.v1 import common_pb2 as tde__api_dot_v1_dot_common__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n$tde_api/v1/compound_evaluation.proto\x12\ntde_api.v1\x1a\x17tde_api/v1/common.proto\"\x11\n\x0f\x43ompoundOptions\"o\n\x12PropertyEvaluation\x12 \n\x05model\x18\x01 \x01(\x0b\x32\x11.tde_api.v1.Model\x12\"\n\x06values\x18\x02 \x01(\x0b\x32\x12.tde_api.v1.Values\x12\x13\n\x0btemperature\x18\x03 \x03(\x01\"\xde\x01\n\x12\x43ompoundEvaluation\x12&\n\x08\x63ompound\x18\x01 \x01(\x0b\x32\x14.tde_api.v1.Compound\x12\x32\n\nproperties\x18\x02 \x03(\x0b\x32\x1e.tde_api.v1.PropertyEvaluation\x12<\n\x07missing\x18\x03 \x03(\x0b\x32+.tde_api.v1.CompoundEvaluation.MissingEntry\x1a.\n\x0cMissingEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n$tde_api/v1/compound_evaluation.proto\x12\ntde_api.v1\x1a\x17tde_api/v1/common.proto\"7\n\x0f\x43ompoundOptions\x12\x11\n\tdata_only\x18\x01 \x01(\x08\x12\x11\n\tequations\x18\x02 \x03(\t\"\xe6\x01\n\x13\x41lternativeEquation\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0f\n\x07\x66ormula\x18\x02 \x01(\t\x12G\n\x0c\x63oefficients\x18\x03 \x03(\x0b\x32\x31.tde_api.v1.AlternativeEquation.CoefficientsEntry\x12\x19\n\x11temperature_range\x18\x04 \x03(\x01\x12\x17\n\x0fworst_deviation\x18\x05 \x01(\x01\x1a\x33\n\x11\x43oefficientsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\"\xb8\x01\n\x12PropertyEvaluation\x12 \n\x05model\x18\x01 \x01(\x0b\x32\x11.tde_api.v1.Model\x12\"\n\x06values\x18\x02 \x01(\x0b\x32\x12.tde_api.v1.Values\x12\x13\n\x0btemperature\x18\x03 \x03(\x01\x12\x10\n\x08pressure\x18\x04 \x03(\x01\x12\x35\n\x0c\x61lternatives\x18\x05 \x03(\x0b\x32\x1f.tde_api.v1.AlternativeEquation\"\xde\x01\n\x12\x43ompoundEvaluation\x12&\n\x08\x63ompound\x18\x01 \x01(\x0b\x32\x14.tde_api.v1.Compound\x12\x32\n\nproperties\x18\x02 \x03(\x0b\x32\x1e.tde_api.v1.PropertyEvaluation\x12<\n\x07missing\x18\x03 \x03(\x0b\x32+.tde_api.v1.CompoundEvaluation.MissingEntry\x1a.\n\x0cMissingEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'tde_api.v1.compound_evaluation_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
+  _globals['_ALTERNATIVEEQUATION_COEFFICIENTSENTRY']._loaded_options = None
+  _globals['_ALTERNATIVEEQUATION_COEFFICIENTSENTRY']._serialized_options = b'8\001'
   _globals['_COMPOUNDEVALUATION_MISSINGENTRY']._loaded_options = None
   _globals['_COMPOUNDEVALUATION_MISSINGENTRY']._serialized_options = b'8\001'
   _globals['_COMPOUNDOPTIONS']._serialized_start=77
-  _globals['_COMPOUNDOPTIONS']._serialized_end=94
-  _globals['_PROPERTYEVALUATION']._serialized_start=96
-  _globals['_PROPERTYEVALUATION']._serialized_end=207
-  _globals['_COMPOUNDEVALUATION']._serialized_start=210
-  _globals['_COMPOUNDEVALUATION']._serialized_end=432
-  _globals['_COMPOUNDEVALUATION_MISSINGENTRY']._serialized_start=386
-  _globals['_COMPOUNDEVALUATION_MISSINGENTRY']._serialized_end=432
+  _globals['_COMPOUNDOPTIONS']._serialized_end=132
+  _globals['_ALTERNATIVEEQUATION']._serialized_start=135
+  _globals['_ALTERNATIVEEQUATION']._serialized_end=365
+  _globals['_ALTERNATIVEEQUATION_COEFFICIENTSENTRY']._serialized_start=314
+  _globals['_ALTERNATIVEEQUATION_COEFFICIENTSENTRY']._serialized_end=365
+  _globals['_PROPERTYEVALUATION']._serialized_start=368
+  _globals['_PROPERTYEVALUATION']._serialized_end=552
+  _globals['_COMPOUNDEVALUATION']._serialized_start=555
+  _globals['_COMPOUNDEVALUATION']._serialized_end=777
+  _globals['_COMPOUNDEVALUATION_MISSINGENTRY']._serialized_start=731
+  _globals['_COMPOUNDEVALUATION_MISSINGENTRY']._serialized_end=777
 # @@protoc_insertion_point(module_scope)

@@ -25,16 +25,87 @@ class CompoundOptions(_message.Message):
 
     DESCRIPTOR: _descriptor.Descriptor
 
+    DATA_ONLY_FIELD_NUMBER: _builtins.int
+    EQUATIONS_FIELD_NUMBER: _builtins.int
+    data_only: _builtins.bool
+    """Evaluate from the archive's data, even where a reference equation exists."""
+    @_builtins.property
+    def equations(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Families of equations to refit to the evaluated curves: antoine, dippr, ppds, yaws."""
+
     def __init__(
         self,
+        *,
+        data_only: _builtins.bool = ...,
+        equations: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["data_only", b"data_only", "equations", b"equations"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___CompoundOptions: _TypeAlias = CompoundOptions  # noqa: Y015
+
+@_typing.final
+class AlternativeEquation(_message.Message):
+    """Another equation, refitted to an evaluated curve."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    @_typing.final
+    class CoefficientsEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.float
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.float = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    NAME_FIELD_NUMBER: _builtins.int
+    FORMULA_FIELD_NUMBER: _builtins.int
+    COEFFICIENTS_FIELD_NUMBER: _builtins.int
+    TEMPERATURE_RANGE_FIELD_NUMBER: _builtins.int
+    WORST_DEVIATION_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Such as "DIPPR 101"."""
+    formula: _builtins.str
+    """In terms of the coefficients, of T in K, and of y in the property's unit."""
+    worst_deviation: _builtins.float
+    """The largest relative deviation from the evaluated curve in that range."""
+    @_builtins.property
+    def coefficients(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]: ...
+    @_builtins.property
+    def temperature_range(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """The lowest and highest temperature that it was fitted at."""
+
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        formula: _builtins.str = ...,
+        coefficients: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
+        temperature_range: _abc.Iterable[_builtins.float] | None = ...,
+        worst_deviation: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["coefficients", b"coefficients", "formula", b"formula", "name", b"name", "temperature_range", b"temperature_range", "worst_deviation", b"worst_deviation"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___AlternativeEquation: _TypeAlias = AlternativeEquation  # noqa: Y015
 
 @_typing.final
 class PropertyEvaluation(_message.Message):
@@ -43,6 +114,8 @@ class PropertyEvaluation(_message.Message):
     MODEL_FIELD_NUMBER: _builtins.int
     VALUES_FIELD_NUMBER: _builtins.int
     TEMPERATURE_FIELD_NUMBER: _builtins.int
+    PRESSURE_FIELD_NUMBER: _builtins.int
+    ALTERNATIVES_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def model(self) -> _common_pb2.Model: ...
     @_builtins.property
@@ -51,16 +124,24 @@ class PropertyEvaluation(_message.Message):
 
     @_builtins.property
     def temperature(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    @_builtins.property
+    def pressure(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Given only for a property of the single phase."""
+
+    @_builtins.property
+    def alternatives(self) -> _containers.RepeatedCompositeFieldContainer[Global___AlternativeEquation]: ...
     def __init__(
         self,
         *,
         model: _common_pb2.Model | None = ...,
         values: _common_pb2.Values | None = ...,
         temperature: _abc.Iterable[_builtins.float] | None = ...,
+        pressure: _abc.Iterable[_builtins.float] | None = ...,
+        alternatives: _abc.Iterable[Global___AlternativeEquation] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["model", b"model", "values", b"values"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["model", b"model", "temperature", b"temperature", "values", b"values"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["alternatives", b"alternatives", "model", b"model", "pressure", b"pressure", "temperature", b"temperature", "values", b"values"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -34,12 +34,14 @@ class GetPurePropertyRequest(_message.Message):
     property: _builtins.str
     """A CAPE-OPEN identifier such as vaporPressure, in any letter case."""
     model: _builtins.str
-    """Empty or "auto": the evaluated correlations."""
+    """Empty or "auto": the evaluated correlations. "data-only": those that ignore any reference equation."""
     at: _builtins.str
     """An archive version's name or digest. Empty: the current one."""
     @_builtins.property
     def temperature(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
-        """One entry for each state, of whichever the property depends on."""
+        """One entry for each state, of whichever the property depends on. A density is that of the
+        saturated phase, unless pressures are given too.
+        """
 
     @_builtins.property
     def pressure(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...

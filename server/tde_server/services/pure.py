@@ -10,10 +10,10 @@ from tde_server.library import Library
 def get_pure_property(
     library: Library, request: pure_pb2.GetPurePropertyRequest
 ) -> pure_pb2.GetPurePropertyResponse:
-    properties.identifier(request.model or "auto", ["auto"], "model for a pure property")
+    model = properties.identifier(request.model or "auto", ["auto", "data-only"], "model for a pure property")
     name = properties.identifier(request.property, properties.UNITS, "property")
     version = library.version(request.at)
-    pure = library.evaluator(version).pure(request.compound)
+    pure = library.evaluator(version).pure(request.compound, data_only=model == "data-only")
     T, p = (columns.take(field) if field else None for field in (request.temperature, request.pressure))
     found = properties.pure_property(pure, name, T, p)
     return pure_pb2.GetPurePropertyResponse(

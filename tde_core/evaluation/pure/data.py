@@ -1,131 +1,145 @@
 """A compound's data sets, reduced to one form for each property (part 1 of the papers, Table 3)."""
 
+import functools
+from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
+from typing import Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from tde_core.archive.content import DataSet
 from tde_core.archive.snapshot import Snapshot
-from tde_core.constants import ATMOSPHERE, Floats
+from tde_core.constants import ATMOSPHERE, Floats, R
 from tde_core.evaluation.evidence import Series, column, stated_or
+from tde_core.evaluation.pure import quantities
+from tde_core.evaluation.pure.quantities import Quantity
 
-_LIQUIDS = frozenset({"Liquid", "Metastable liquid"})
+State = Literal["crystal", "liquid", "fluid", "gas", "ideal gas"]
+
+# "Crystal 1" is the form that melts.
+_STATES: dict[str, State] = {
+    "Crystal": "crystal",
+    "Crystal 1": "crystal",
+    "Liquid": "liquid",
+    "Metastable liquid": "liquid",
+    "Fluid (supercritical or subcritical phases)": "fluid",
+    "Gas": "gas",
+    "Ideal gas": "ideal gas",
+}
 _SURROUNDINGS = frozenset({"Gas", "Air at 1 atmosphere"})
-# Up to here, pressure changes a liquid's density by less than 0.05 %.
-_MAX_DENSITY_PRESSURE = 4e5
+_BOILING = ("Boiling temperature at pressure P", "Normal boiling temperature")
 
 
 class PureData:
-    """Relative uncertainties take a default where none is stated, and a floor."""
+    """Uncertainties are relative. They take a default where none is stated, and a floor."""
 
     def __init__(self, snapshot: Snapshot, key: str, molar_mass: float) -> None:
-        self._snapshot = snapshot
+        self.citation = functools.cache(snapshot.citation)
         self._molar_mass = molar_mass
-        # A paper's own predictions and reviews are not measurements.
-        self._sets = [
-            data
-            for data in snapshot.data_sets(key)
-            if not any(c.details.keys() & {"Prediction", "CriticalEvaluation"} for c in data.columns)
-        ]
-        self._liquid = [
-            d for d in self._sets if d.phase_names & _LIQUIDS and d.phase_names <= _LIQUIDS | _SURROUNDINGS
-        ]
+        self._columns: dict[str, list[tuple[DataSet, int]]] = defaultdict(list)
+        for data in snapshot.data_sets(key):
+            # A paper's own predictions and reviews are not measurements.
+            if not any(c.details.keys() & {"Prediction", "CriticalEvaluation"} for c in data.columns):
+                for at, described in enumerate(data.columns):
+                    if described.role == "property":
+                        self._columns[described.quantity].append((data, at))
 
-    def melting_temperature(self) -> list[Series]:
-        stable_crystals = {"Crystal", "Crystal 1"}
-        sets = [d for d in self._sets if "Liquid" in d.phase_names and d.phase_names & stable_crystals]
-        return list(
-            self._constants(sets, 0.005, 2e-4, "Normal melting temperature", "Triple point temperature")
+    def columns(self, name: str, state: State) -> Iterator[tuple[DataSet, int]]:
+        """Those of one phase, alone or under its vapor or air. Differences from a reference are included."""
+        for data, at in self._columns.get(name, ()):
+            others = {_STATES.get(phase) for phase in data.phase_names - _SURROUNDINGS}
+            is_of_gas = data.columns[at].phase == "Gas" and name not in quantities.OF_BOTH_PHASES
+            if (state == "gas" and others <= {"liquid"}) if is_of_gas else others == {state}:
+                yield data, at
+
+    def curve(self, quantity: Quantity, state: State) -> list[Series]:
+        found: list[Series] = []
+        for name, (mass_power, power) in quantity.forms.items():
+            for data, at in self.columns(name, state):
+                (T, U_T), value = column(data, "Temperature"), data.values[:, at]
+                stated = stated_or(data.uncertainties[:, at] / np.abs(value), quantity.default, 0)
+                relative = np.hypot(stated, quantity.sensitivity * np.nan_to_num(U_T) / T)
+                value, p = self._molar_mass**mass_power * value**power, _pressures(data)
+                if name == quantities.COMPRESSIBILITY_FACTOR:
+                    value = value * (np.nan if p is None else p) / (R * T)
+                if data.columns[at].is_direct:
+                    found += self._series(data, T, value, np.maximum(relative, quantity.floor), p, quantity)
+        return found
+
+    def constant(self, quantity: Quantity, *phases: frozenset[str]) -> list[Series]:
+        """Of the point where one phase out of each of these sets meets the others."""
+        found: list[Series] = []
+        for name, (mass_power, power) in quantity.forms.items():
+            for data, at in self._columns.get(name, ()):
+                if data.columns[at].is_direct and all(data.phase_names & some for some in phases):
+                    value = data.values[:, at]
+                    relative = stated_or(data.uncertainties[:, at] / value, quantity.default, quantity.floor)
+                    found += self._series(
+                        data, np.ones(len(value)), self._molar_mass**mass_power * value**power, relative
+                    )
+        return found
+
+    def saturation_pressure(self, state: State) -> list[Series]:
+        """The vapor pressure of the liquid, boiling points included, or that of the crystal."""
+        found: list[Series] = []
+        for name in (quantities.SATURATION_PRESSURE, *_BOILING):
+            for data, at in self.columns(name, state):
+                own = data.values[:, at], data.uncertainties[:, at]
+                if name in _BOILING:
+                    (T, U_T), (p, U_p) = own, column(data, "Pressure")
+                    p = np.full(len(T), ATMOSPHERE) if name == _BOILING[1] else p
+                    U_T, U_p = stated_or(U_T, 1.0, 0.02), np.nan_to_num(U_p)
+                else:
+                    (T, U_T), (p, U_p) = column(data, "Temperature"), own
+                    U_T, U_p = np.nan_to_num(U_T), stated_or(U_p, 0.02 * p + 5 * np.minimum(1, 0.02 * p), 0)
+                # d ln p/d ln T, by Trouton's rule. Small pressures are seldom as good as is claimed.
+                slope = np.maximum(12 + 1.4 * np.log(ATMOSPHERE / np.abs(p)), 7)
+                floor = 0.002 + 0.015 * np.log10(1 + 300 / np.abs(p))
+                relative = np.maximum(np.hypot(U_p / p, slope * U_T / T), floor)
+                found += self._series(data, T, p, relative) if data.columns[at].is_direct else []
+        return found
+
+    def melting_line(self) -> list[Series]:
+        """The values are the temperatures, since those are what is measured."""
+        found: list[Series] = []
+        for data, at in self._columns.get("Solid-liquid equilibrium temperature", ()):
+            if (
+                data.columns[at].is_direct
+                and data.phase_names & quantities.MELTS
+                and "Liquid" in data.phase_names
+            ):
+                T, p = data.values[:, at], column(data, "Pressure")[0]
+                found += self._series(data, T, T, stated_or(data.uncertainties[:, at] / T, 0.003, 5e-4), p)
+        return found
+
+    def _series(
+        self,
+        data: DataSet,
+        T: Floats,
+        values: Floats,
+        uncertainty: ArrayLike,
+        p: Floats | None = None,
+        quantity: Quantity | None = None,
+    ) -> list[Series]:
+        whole = Series(self.citation(data.citation), data.basis, T, values, np.asarray(uncertainty), p=p)
+        given = whole.where(~np.isnan(T + values + (0 if p is None else p)))
+        is_signed = quantity is not None and quantity.is_signed
+        is_valid = (
+            (given.T > 0) & ((given.values > 0) | is_signed) & np.isfinite(given.values * given.uncertainty)
         )
+        is_valid &= np.isfinite(given.T) & (given.p is None or given.p > 0)
+        # No value is known to worse than a factor of several; and none may carry zero weight.
+        given = replace(given, uncertainty=np.minimum(given.uncertainty, 3.0))
+        return given.without(~is_valid, "not a possible value") if len(given.T) else []
 
-    def critical_temperature(self) -> list[Series]:
-        return list(self._constants(self._liquid, 0.005, 3e-4, "Critical temperature"))
 
-    def critical_pressure(self) -> list[Series]:
-        return list(self._constants(self._liquid, 0.05, 0.003, "Critical pressure"))
-
-    def critical_volume(self) -> list[Series]:
-        found = list(self._constants(self._liquid, 0.06, 0.01, "Critical molar volume"))
-        for data in self._liquid:
-            density, U = column(data, "Critical density")
-            relative = stated_or(U / density, 0.06, 0.01)
-            found += self._series(data, np.ones(len(U)), self._molar_mass / density, relative)
-        return found
-
-    def vapor_pressure(self) -> list[Series]:
-        found: list[Series] = []
-        for data in self._liquid:
-            T, U_T = column(data, "Boiling temperature at pressure P", "Normal boiling temperature")
-            if np.isfinite(T).any():
-                p, U_p = column(data, "Pressure")
-                p = np.full(len(T), ATMOSPHERE) if data.find("Normal boiling temperature") is not None else p
-                U_T, U_p = stated_or(U_T, 1.0, 0.02), np.nan_to_num(U_p)
-            else:
-                (T, U_T), (p, U_p) = (
-                    column(data, "Temperature"),
-                    column(data, "Vapor or sublimation pressure"),
-                )
-                U_T, U_p = np.nan_to_num(U_T), stated_or(U_p, 0.02 * p + 5 * np.minimum(1, 0.02 * p), 0)
-            # d ln p/d ln T, by Trouton's rule. Small pressures are seldom as good as is claimed.
-            slope = np.maximum(12 + 1.4 * np.log(ATMOSPHERE / p), 7)
-            floor = 0.001 + 0.01 * np.log10(1 + 100 / p)
-            found += self._series(data, T, p, np.maximum(np.hypot(U_p / p, slope * U_T / T), floor))
-        return found
-
-    def liquid_density(self) -> list[Series]:
-        found: list[Series] = []
-        mass = self._molar_mass
-        forms = {
-            "Mass density": (1, 1),
-            "Specific volume": (1, -1),
-            "Amount density": (mass, 1),
-            "Molar volume": (mass, -1),
-        }
-        for data in self._liquid:
-            at = data.find(*forms)
-            if at is not None and data.columns[at].phase in _LIQUIDS:
-                factor, power = forms[data.columns[at].quantity]
-                value, U = data.values[:, at], data.uncertainties[:, at]
-                is_compressed = (column(data, "Pressure")[0] > _MAX_DENSITY_PRESSURE) & (
-                    "Gas" not in data.phase_names
-                )
-                T = np.where(is_compressed, np.nan, column(data, "Temperature")[0])
-                found += self._series(data, T, factor * value**power, stated_or(U / value, 0.003, 3e-4))
-        return found
-
-    def vaporization_enthalpy(self) -> list[Series]:
-        return list(self._curves(self._liquid, 0.03, 0.003, "Molar enthalpy of vaporization or sublimation"))
-
-    def gas_heat_capacity(self) -> list[Series]:
-        sets = [data for data in self._sets if data.phase_names == {"Ideal gas"}]
-        return list(self._curves(sets, 0.02, 0.003, "Molar heat capacity at constant pressure"))
-
-    def fusion_enthalpy(self) -> list[Series]:
-        sets = [
-            d for d in self._sets if "Liquid" in d.phase_names and d.phase_names & {"Crystal", "Crystal 1"}
-        ]
-        return list(self._constants(sets, 0.05, 0.005, "Molar enthalpy of transition or fusion"))
-
-    def of_liquid(self, name: str, default: float, floor: float) -> list[Series]:
-        sets = [d for d in self._liquid if not (column(d, "Pressure")[0] > _MAX_DENSITY_PRESSURE).any()]
-        return list(self._curves(sets, default, floor, name))
-
-    def _constants(self, sets: list[DataSet], default: float, floor: float, *names: str) -> Iterator[Series]:
-        for data in sets:
-            value, U = column(data, *names)
-            yield from self._series(data, np.ones(len(U)), value, stated_or(U / value, default, floor))
-
-    def _curves(self, sets: list[DataSet], default: float, floor: float, name: str) -> Iterator[Series]:
-        for data in sets:
-            value, U = column(data, name)
-            yield from self._series(
-                data, column(data, "Temperature")[0], value, stated_or(U / value, default, floor)
-            )
-
-    def _series(self, data: DataSet, T: Floats, values: Floats, uncertainty: Floats) -> list[Series]:
-        present = (T > 0) & (values > 0) & np.isfinite(values * uncertainty)
-        if not present.any():
-            return []
-        return [
-            Series(self._snapshot.citation(data.citation), data.basis, T, values, uncertainty).where(present)
-        ]
+def _pressures(data: DataSet) -> Floats | None:
+    """None for a saturated phase, and for a handbook's, which is as good as saturated."""
+    if len(data.phase_names) > 1 or data.basis == "handbook":
+        return None
+    if any(c.role != "property" and c.quantity in quantities.DENSITY.forms for c in data.columns):
+        # The state is given by its density, which places it nowhere near saturation or the dilute gas.
+        return np.full(len(data.values), np.nan)
+    return np.nan_to_num(column(data, "Pressure")[0], nan=ATMOSPHERE)

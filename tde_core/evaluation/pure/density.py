@@ -1,6 +1,7 @@
-"""The density of the saturated liquid."""
+"""The density of the liquid: saturated, and compressed by Tait's equation."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,50 +9,169 @@ from tde_core.constants import COVERAGE, T_REFERENCE, Floats
 from tde_core.errors import NotAvailable
 from tde_core.evaluation import evidence
 from tde_core.evaluation.evidence import Series
-from tde_core.evaluation.pure.fits import Form, fit_curve
-from tde_core.evaluation.results import Pure
-from tde_core.models.model import Model
+from tde_core.evaluation.pure import phases, reference_guides
+from tde_core.evaluation.pure.priors import Anchor, Form, Prior, Spread
+from tde_core.evaluation.pure.quantities import DENSITY
+from tde_core.evaluation.pure.subject import Subject, typical_prior
+from tde_core.fitting import laboratories
+from tde_core.models import curves, tait
+from tde_core.models.model import Model, as_rows
 from tde_core.prediction.corresponding_states import liquid_volume
 
-_DRIFT = 0.02
+_DRIFT = 0.01
+_USUAL_C = 0.09
+# Standard deviations of Tait's parameters about their estimates.
+_TAIT_SPREADS = np.array([0.1, 0.25, 0.5, 0.8, 0.8])
+# Up to this compression a fitted Tait equation brings points to saturation.
+_MODERATE_COMPRESSION = 0.1
+_TAIT_TOP = 0.92
+# Without data, the estimate serves up to this pressure, in Pa.
+_PREDICTED_PRESSURE = 3e7
 
 
-def evaluate(series: Sequence[Series], known: Pure) -> Model:
-    if "acentricFactor" in known.models:
-        return _up_to_critical_point(series, known)
+def saturated(subject: Subject) -> Model:
+    """Leaves Tait's equation in the subject too, where compressed liquids were measured."""
+    series = phases.assigned(subject, DENSITY)[0]
+    near = phases.at_saturation(subject, series, _USUAL_C)
+    if not any(one.reason == phases.COMPRESSED for one in near):
+        return _fitted(subject, near)
+    first = _fitted(subject, near if evidence.usable(near) else _decompressed(subject, series, None))
+    compression = subject.models["liquidCompression"] = _tait(subject, series, first)
+    return _fitted(subject, _decompressed(subject, series, compression))
+
+
+def compressed(subject: Subject) -> Model:
+    (density,) = subject.need("liquidMassDensity")
+    if subject.fluid and (series := reference_guides.compressed_liquid(subject.fluid, _TAIT_TOP)):
+        return replace(_tait(subject, series, density), basis="reference", sources=density.sources)
+    if not (subject.critical and subject.is_molecular):
+        raise NotAvailable("it has no data under pressure, and no prediction applies")
+    return _tait(subject, [], density)
+
+
+def _fitted(subject: Subject, series: Sequence[Series]) -> Model:
+    # Most liquids far from their critical point expand by 0.03 to 0.1 % for each kelvin.
+    usual = (-0.28, 0.08) if subject.is_molecular else (-0.18, 0.04)
+    prior = _rackett(subject) if subject.critical else typical_prior(series, *usual, _DRIFT)
+    return subject.fit("liquidMassDensity", series, prior, DENSITY)
+
+
+def _rackett(subject: Subject) -> Prior:
+    Tc, pc, omega, T_doubt = subject.need_critical()
+    mass, pivot = subject.known.molar_mass, 0.55 * Tc
+
+    def baseline(T: Floats) -> Floats:
+        return np.log(mass / liquid_volume(T, Tc, pc, omega))
+
+    def towards_critical(T: Floats) -> Floats:
+        return np.asarray(0.04 * subject.strangeness * (1 - ((1 - T / Tc) / (1 - pivot / Tc)) ** 0.35))
+
+    anchors = subject.anchors("liquid volume", -1, mass)
+    if volume := subject.models.get("criticalVolume"):
+        anchors.append(
+            Anchor((Tc,), (1.0,), np.log(mass / volume.value), volume.uncertainty / volume.value / COVERAGE)
+        )
+    doubt = subject.models["criticalPressure"].uncertainty / pc / COVERAGE
+    factor = subject.strangeness
+    spread = Spread(
+        np.hypot(0.04 * factor, doubt),
+        0.02 * factor,
+        0.002 * factor,
+        pivot,
+        others=(towards_critical,),
+        T_doubt=T_doubt,
+    )
+    form = Form("coexistence-series", Tc, 0.2 * Tc, Tc, _DRIFT)
+    return subject.liquid_prior(form, baseline, spread, 8, "Rackett's equation", anchors)
+
+
+def _estimated_tait(subject: Subject, T: Floats, T_scale: float) -> Floats:
+    powers = np.vander(T / T_scale - 1, len(_TAIT_SPREADS) - 1, increasing=True)
+    return np.array([np.log(_USUAL_C), *np.linalg.lstsq(powers, np.log(phases.stiffness(subject, T)))[0]])
+
+
+def _decompressed(subject: Subject, series: Sequence[Series], model: Model | None) -> list[Series]:
+    """With no model, by the estimate. Each set keeps at least its least compressed points."""
+    found = []
+    for one in series:
+        if one.reason or one.p is None:
+            found.append(one)
+            continue
+        excess = phases.excess_pressure(subject, one)
+        squeeze = excess / phases.stiffness(subject, one.T)
+        change = doubt = _USUAL_C * np.log1p(squeeze)
+        most = np.full(len(excess), max(_MODERATE_COMPRESSION, 1.5 * squeeze.min()))
+        if model:
+            is_inside = (model.constants["T_low"] <= one.T) & (model.constants["T_high"] >= one.T)
+            fitted, fitted_doubt = tait.compression(model, one.T[is_inside], excess[is_inside])
+            change, doubt, most = (
+                change.copy(),
+                doubt.copy(),
+                np.where(is_inside, most, phases.SLIGHT_COMPRESSION),
+            )
+            change[is_inside], doubt[is_inside] = fitted, fitted_doubt
+        moved = replace(
+            one, values=one.values * np.exp(-change), uncertainty=np.hypot(one.uncertainty, doubt)
+        )
+        found += moved.without(squeeze > most, phases.COMPRESSED)
+    return found
+
+
+def _tait(subject: Subject, series: Sequence[Series], density: Model) -> Model:
+    """Gauss-Newton steps, each a robust linear fit. A paper's offset absorbs its error at saturation."""
+    critical = subject.critical
+    low, high = (
+        density.constants["T_low"],
+        _TAIT_TOP * critical.T if critical else density.constants["T_high"],
+    )
+    T_scale = 0.6 * critical.T if critical else max(T_REFERENCE, low)
+    series = [
+        one
+        for one in evidence.usable(series)
+        if (
+            phases.excess_pressure(subject, one)
+            > phases.SLIGHT_COMPRESSION * phases.stiffness(subject, one.T)
+        ).any()
+    ]
+    series = evidence.excluding(series, low, high, "outside the range of Tait's equation")
+    mean = _estimated_tait(subject, np.linspace(max(low, 0.35 * high), high, 20), T_scale)
+    spreads = _TAIT_SPREADS * (np.sqrt(subject.strangeness) if critical else 2)
+    constants = {"T_scale": T_scale, "T_low": low, "T_high": high, "p_high": _PREDICTED_PRESSURE}
+    note = "Predicted by Thomson's correlation." if critical else "A typical compressibility."
+    model = Model(
+        tait.EQUATION,
+        tuple(mean.tolist()),
+        as_rows(np.diag(spreads**2)),
+        "predicted",
+        (low, high),
+        constants,
+        notes=(note,),
+    )
     points, values = evidence.joined(series)
     if not len(values):
-        raise NotAvailable("it has no data, and no critical point to predict from")
-    # Most liquids far from their critical point expand by 0.03 to 0.1 % for each kelvin.
-    mean, spread = np.array([np.log(np.median(values)), 0.2, 0.0]), np.array([1.0, 0.1, 0.06])
-    form = Form(
-        "log-polynomial", max(T_REFERENCE, points.T.min()), 0.7 * points.T.min(), 1.4 * points.T.max(), _DRIFT
+        return model
+    excess = np.concatenate([phases.excess_pressure(subject, one) for one in evidence.usable(series)])
+    measured = np.log(values / curves.values(density, points.T))
+    doubt = np.hypot(curves.relative_uncertainties(density, points.T) / 2, 0.01 * measured)
+    points, moves = replace(points, uncertainty=np.hypot(points.uncertainty, doubt)), np.zeros(len(mean))
+    for _ in range(3):
+        found, slopes = tait.ln_compression(mean + moves * spreads, T_scale, points.T, excess)
+        design = slopes * spreads
+        fit = laboratories.Problem(
+            design, measured - found + np.einsum("ik,k->i", design, moves), points
+        ).solve(DENSITY.unstated)
+        moves = np.clip(fit.parameters, moves - 3, moves + 3)
+    basis, sources = evidence.account(series, fit)
+    # Tait's form itself is good to about 1 % of the compression.
+    covariance = fit.covariance * np.outer(spreads, spreads) + np.diag([0.01**2, 0, 0, 0, 0])
+    return replace(
+        model,
+        parameters=tuple((mean + moves * spreads).tolist()),
+        covariance=as_rows((covariance + covariance.T) / 2),
+        basis=basis,
+        T_range=(float(points.T[fit.kept].min()), float(points.T[fit.kept].max())),
+        constants=constants
+        | {"p_high": float((excess + phases.saturation_pressure(subject, points.T))[fit.kept].max())},
+        sources=sources,
+        notes=(),
     )
-    return fit_curve(form, series, lambda a: (a - mean) / spread, mean, (0, 0), "a typical thermal expansion")
-
-
-def _up_to_critical_point(series: Sequence[Series], known: Pure) -> Model:
-    Tc, pc, omega = (
-        known.model(name) for name in ("criticalTemperature", "criticalPressure", "acentricFactor")
-    )
-    series = evidence.excluding(series, 0, 0.998 * Tc.value, "at or above the critical temperature")
-    tau = np.linspace(0, 0.87, 30) ** 3
-    rackett = known.molar_mass / liquid_volume(Tc.value * (1 - tau), Tc.value, pc.value, omega.value)
-    mean = np.linalg.lstsq(tau[:, None] ** np.array([0, 0.35, 1, 2, 3]), rackett)[0]
-    size_spread = np.hypot(0.06, 0.5 * pc.uncertainty / pc.value / COVERAGE)
-    # A doubtful Tc makes the shape doubtful.
-    shape_spread = mean[0] * np.array([0.06, 0.15, 0.2, 0.3, 0.3]) * (1 + 15 * Tc.uncertainty / Tc.value)
-    terms = 0.45 ** np.array([0, 0.35, 1, 2, 3])
-    volume = known.models.get("criticalVolume")
-
-    def prior(a: Floats) -> Floats:
-        size = (a * terms).sum() / (mean * terms).sum()
-        at_Tc = (
-            (a[0] * volume.value / known.molar_mass - 1) * COVERAGE * volume.value / volume.uncertainty
-            if volume
-            else 0
-        )
-        return np.array([(size - 1) / size_spread, at_Tc, *((a / size - mean) / shape_spread)])
-
-    form = Form("density-expansion", Tc.value, 0.2 * Tc.value, Tc.value, _DRIFT)
-    return fit_curve(form, series, prior, mean, (0.4 * Tc.value, 0.9 * Tc.value), "Rackett's equation")

@@ -1,135 +1,145 @@
-"""A compound's evaluation: each property in turn, from its data and from those before it."""
+"""A compound's evaluation: block by block, each property from its data and from those before it."""
 
-import logging
-from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
 from tde_core.archive.snapshot import Snapshot
 from tde_core.compounds import structure
 from tde_core.compounds.identity import Compound
-from tde_core.errors import NotAvailable
-from tde_core.evaluation import evidence
-from tde_core.evaluation.evidence import Series
-from tde_core.evaluation.pure import caloric, density, gas_phase, liquid, reference, vapor_pressure
+from tde_core.constants import COVERAGE
+from tde_core.evaluation.pure import (
+    caloric,
+    consistency,
+    critical,
+    crystal,
+    density,
+    entropy,
+    formation,
+    gas_phase,
+    liquid,
+    reference,
+    transitions,
+    transport,
+    vapor_pressure,
+)
 from tde_core.evaluation.pure.data import PureData
-from tde_core.evaluation.pure.fits import fit_constant, predicted_constant
+from tde_core.evaluation.pure.subject import Subject
 from tde_core.evaluation.results import Pure
-from tde_core.models.model import Model
-from tde_core.prediction import groups
+from tde_core.models import curves
+from tde_core.models.model import as_rows
+from tde_core.prediction.estimates import Estimator
 from tde_core.prediction.groups import Estimate
 
-log = logging.getLogger(__name__)
 
-
-def evaluate(snapshot: Snapshot, compound: Compound) -> Pure:
+def evaluate(snapshot: Snapshot, compound: Compound, *, data_only: bool = False) -> Pure:
+    """`data_only` ignores the reference equation that the compound may have."""
     known = Pure(replace(compound, synonyms=()), structure.molar_mass(compound), {})
-    # Files hold zeros and negative numbers; the points that these spoil are left out.
+    # Files hold zeros and negative numbers; the points that these spoil are rejected.
     with np.errstate(divide="ignore", invalid="ignore"):
-        _fill(known, PureData(snapshot, compound.key, known.molar_mass))
+        data = PureData(snapshot, compound.key, known.molar_mass)
+        subject = Subject(
+            known, data, Estimator(compound), None if data_only else reference.fluid_name(compound)
+        )
+        _phase_diagram(subject)
+        _volumes(subject)
+        _energies(subject)
+        _derived_constants(subject)
+        formation.evaluate(subject, snapshot)
+        _other_properties(subject)
+    for name in known.models:
+        known.missing.pop(name, None)
     return known
 
 
-def _fill(known: Pure, data: PureData) -> None:
-    models = known.models
-
-    def attempt(name: str, make: Callable[[], Model | None]) -> None:
-        if name not in models:
-            try:
-                if (model := make()) is None:
-                    raise NotAvailable("it has no data")
-                models[name] = model
-            except NotAvailable as error:
-                known.missing[name] = str(error)
-
-    attempt("normalFreezingPoint", lambda: fit_constant(data.melting_temperature()))
-    if fluid := reference.fluid_name(known.compound):
-        models.update(reference.models(fluid))
-    attempt("criticalTemperature", lambda: fit_constant(data.critical_temperature()))
-    attempt("criticalPressure", lambda: fit_constant(data.critical_pressure()))
-    attempt("criticalVolume", lambda: fit_constant(data.critical_volume()))
-    attempt("vaporPressure", lambda: _vapor_pressure(known, data))
-    attempt("normalBoilingPoint", lambda: _boiling_point(known))
-    attempt("acentricFactor", lambda: _acentric_factor(known))
-    attempt("liquidMassDensity", lambda: density.evaluate(data.liquid_density(), known))
-    attempt("heatOfVaporization", lambda: caloric.vaporization_enthalpy(data.vaporization_enthalpy(), known))
-    attempt("idealGasHeatCapacity", lambda: caloric.gas_heat_capacity(data.gas_heat_capacity(), known))
-    attempt("virialPolarTerm", lambda: gas_phase.polar_term(known))
-    attempt("heatOfFusionAtNormalFreezingPoint", lambda: fit_constant(data.fusion_enthalpy()))
-    for name, kind in liquid.PROPERTIES.items():
-        attempt(name, partial(liquid.evaluate, name, data.of_liquid(*kind[:3])))
-    for name in models:
-        known.missing.pop(name, None)
+def _phase_diagram(subject: Subject) -> None:
+    attempt = subject.attempt
+    attempt("normalFreezingPoint", transitions.melting_temperature)
+    attempt("triplePointTemperature", transitions.triple_point_temperature)
+    attempt("heatOfFusionAtNormalFreezingPoint", transitions.fusion_enthalpy)
+    attempt("solidTransitionTemperature", transitions.solid_transition_temperature)
+    attempt("heatOfSolidTransition", transitions.solid_transition_enthalpy)
+    attempt("meltingPressure", transitions.melting_pressure)
+    if subject.fluid:
+        subject.models.update(reference.models(subject.fluid))
+    attempt("vaporPressure", critical.vapor_pressure_and_critical_point)
+    _read_vapor_pressure(subject)
+    attempt("criticalVolume", critical.volume)
+    attempt("sublimationPressure", crystal.sublimation_pressure)
+    # The constraints on the pressures read these.
+    attempt("thirdVirialCoefficient", gas_phase.third_coefficient)
+    attempt("virialCoefficient", gas_phase.second_coefficient)
+    attempt("idealGasHeatCapacity", caloric.gas_heat_capacity)
+    attempt("heatCapacityOfLiquid", caloric.liquid_heat_capacity)
+    attempt("heatCapacityOfSolid", crystal.solid_heat_capacity)
+    consistency.enforce(subject, consistency.PHASE_DIAGRAM)
+    _read_vapor_pressure(subject)
 
 
-def _vapor_pressure(known: Pure, data: PureData) -> Model:
-    """Also completes the critical point, whose prediction needs the boiling point."""
-    models, series = known.models, _of_the_liquid(data.vapor_pressure(), known)
-    plain = vapor_pressure.fit_without_critical_point(series) if evidence.usable(series) else None
-    boiling = _boiling_estimate(known, plain)
-    predicted = boiling and groups.critical_point(known.compound, boiling)
-    Tc, pc = models.get("criticalTemperature"), models.get("criticalPressure")
-    if predicted:
-        # A liquid that was measured was below its critical temperature.
-        hottest = max([plain.T_range[1] if plain else 0.0, *evidence.joined(data.liquid_density())[0].T])
-        if Tc or predicted[0].value > 1.02 * hottest:
-            Tc = Tc or predicted_constant(predicted[0])
-            pc = pc or predicted_constant(
-                predicted[1]._replace(value=predicted[1].value * Tc.value / predicted[0].value)
+def _volumes(subject: Subject) -> None:
+    subject.attempt("liquidMassDensity", density.saturated)
+    subject.attempt("liquidCompression", density.compressed)
+    subject.attempt("vaporNonideality", gas_phase.nonideality)
+    consistency.enforce(subject, consistency.VOLUMETRIC)
+
+
+def _energies(subject: Subject) -> None:
+    subject.attempt("heatOfVaporization", caloric.vaporization_enthalpy)
+    subject.attempt("heatOfSublimation", crystal.sublimation_enthalpy)
+    consistency.enforce(subject, consistency.ALL_BLOCKS)
+    _add_doubts_of_the_triple_point(subject)
+
+
+def _derived_constants(subject: Subject) -> None:
+    models = subject.models
+    if (point := subject.critical) and not subject.fluid:
+        pc = curves.values(models["vaporPressure"], [point.T])[0]
+        models["criticalPressure"] = critical.end_of_curve(models["criticalPressure"], pc, "vapor pressure")
+        if models.keys() >= {"liquidMassDensity", "criticalVolume"}:
+            volume = subject.known.molar_mass / curves.values(models["liquidMassDensity"], [point.T])[0]
+            models["criticalVolume"] = critical.end_of_curve(
+                models["criticalVolume"], volume, "saturated densities"
             )
-    if boiling and Tc and pc and boiling.value < Tc.value:
-        wagner = vapor_pressure.fit_wagner(series, Tc, pc, boiling)
-        if vapor_pressure.rises_throughout(wagner):
-            models["criticalTemperature"] = Tc
-            models["criticalPressure"] = vapor_pressure.critical_pressure(wagner, Tc, pc)
-            return wagner
-    if plain is None or not vapor_pressure.rises_throughout(plain):
-        raise NotAvailable(
-            "its data contradict one another" if plain else "it has no data, and no prediction applies"
-        )
-    return replace(plain, notes=(*plain.notes, "Not a Wagner equation: no critical point fits these data."))
+    _read_vapor_pressure(subject)
+    subject.attempt("triplePointPressure", transitions.triple_point_pressure)
+    subject.attempt("virialPolarTerm", gas_phase.polar_term)
+    subject.attempt("standardEntropyGas", entropy.statistical)
+    subject.attempt("calorimetricEntropyGas", entropy.calorimetric)
 
 
-def _of_the_liquid(series: list[Series], known: Pure) -> list[Series]:
-    """Handbooks list a sublimation point as a boiling point."""
-    melting = known.models.get("normalFreezingPoint")
-    return [
-        replace(one, reason="a boiling point below the melting point")
-        if melting and len(one.T) == 1 and one.basis == "handbook" and one.T[0] <= melting.value
-        else one
-        for one in series
-    ]
+def _other_properties(subject: Subject) -> None:
+    subject.attempt("speedOfSoundInLiquid", liquid.speed_of_sound)
+    subject.attempt("surfaceTensionSatLiquid", liquid.surface_tension)
+    subject.attempt("refractiveIndex", liquid.refractive_index)
+    subject.attempt("viscosityOfLiquid", transport.liquid_viscosity)
+    subject.attempt("thermalConductivityOfLiquid", transport.liquid_conductivity)
+    subject.attempt("viscosityOfVapor", transport.gas_viscosity)
+    subject.attempt("thermalConductivityOfVapor", transport.gas_conductivity)
+    for name in ("criticalTemperature", "criticalPressure"):
+        subject.known.missing.setdefault(name, "it has no data, and no prediction applies")
 
 
-def _boiling_estimate(known: Pure, plain: Model | None) -> Estimate | None:
-    from_groups = groups.boiling_point(known.compound)
-    if plain is None:
-        return from_groups
-    try:
-        found = vapor_pressure.boiling_point(plain)
-    except NotAvailable as error:
-        log.debug("%s: %s", known.compound.name, error)
-        return from_groups
-    from_data = Estimate(found.value, found.uncertainty, "its data")
-    return from_groups if from_groups and from_groups.uncertainty < from_data.uncertainty else from_data
+def _read_vapor_pressure(subject: Subject) -> None:
+    """The constants that follow from the curve as it now stands."""
+    for name, read in (
+        ("normalBoilingPoint", vapor_pressure.boiling_point),
+        ("acentricFactor", vapor_pressure.acentric_factor),
+    ):
+        subject.models.pop(name, None)
+        subject.attempt(name, read)
+    if boiling := subject.models.get("normalBoilingPoint"):
+        subject.boiling = Estimate(boiling.value, boiling.uncertainty, "its vapor pressure")
 
 
-def _boiling_point(known: Pure) -> Model:
-    boiling, melting = (
-        vapor_pressure.boiling_point(known.model("vaporPressure")),
-        known.models.get("normalFreezingPoint"),
-    )
-    if melting and boiling.value <= melting.value:
-        raise NotAvailable("at 101325 Pa it sublimes or decomposes before it melts")
-    return boiling
-
-
-def _acentric_factor(known: Pure) -> Model:
-    pressure, Tc, pc = (
-        known.model(name) for name in ("vaporPressure", "criticalTemperature", "criticalPressure")
-    )
-    if pressure.equation == "kirchhoff":
-        raise NotAvailable("its vapor pressure does not lead to its critical point")
-    return vapor_pressure.acentric_factor(pressure, Tc, pc)
+def _add_doubts_of_the_triple_point(subject: Subject) -> None:
+    """The constraints took the melting point, and a reference equation, as exact."""
+    names = ("sublimationPressure", "vaporPressure", "normalFreezingPoint")
+    solid, fluid, melting = map(subject.models.get, names)
+    if not (solid and fluid and melting and solid.constants["T_high"] >= melting.value):
+        return
+    at, covariance = [melting.value], np.array(solid.covariance)
+    kink = (curves.slopes(solid, at) - curves.slopes(fluid, at))[0]
+    covariance[0, 0] += (kink * melting.uncertainty / melting.value / COVERAGE) ** 2
+    if fluid.basis == "reference":
+        covariance[0, 0] += (curves.relative_uncertainties(fluid, at)[0] / COVERAGE) ** 2
+    subject.models["sublimationPressure"] = replace(solid, covariance=as_rows(covariance))

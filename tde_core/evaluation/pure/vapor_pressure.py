@@ -10,101 +10,154 @@ from tde_core.constants import ATMOSPHERE, COVERAGE, Floats
 from tde_core.errors import NotAvailable
 from tde_core.evaluation import evidence
 from tde_core.evaluation.evidence import Series
-from tde_core.evaluation.pure.fits import Form, fit_curve
+from tde_core.evaluation.pure.fits import NO_EVIDENCE
+from tde_core.evaluation.pure.priors import Anchor, Candidate, Form, Prior
+from tde_core.evaluation.pure.quantities import LIQUID, MELTS, PRESSURE, TRIPLE_POINT_PRESSURE
+from tde_core.evaluation.pure.subject import Subject
 from tde_core.models import curves
 from tde_core.models.model import Model, constant, weakest
 from tde_core.prediction.corresponding_states import wagner_coefficients
 from tde_core.prediction.groups import Estimate
+from tde_core.prediction.targets import LOW_PRESSURE
 
-_DRIFT = 0.15
-# How far the Wagner coefficients of real fluids, alcohols included, lie from Ambrose and Walton's.
-_SHAPE_SPREAD = np.array([0.6, 1.2, 2.5])
+_DRIFT, _RIPPLE = 0.15, 3e-4
+# d ln p/d ln T at the normal boiling point and at LOW_PRESSURE.
+_TROUTON, _LOW_SLOPE = 11.5, 20.0
+# How the Wagner coefficients a₁ to a₄ of real fluids differ from Ambrose and Walton's, at a given ω.
+_SHAPES = np.array(
+    [[-0.25, 0.9, -1.1, 0.9], [0.1, -0.05, -0.55, 1.6], [0.0, 0.0, 0.0, 1.0], [0.06, 0.0, 0.0, 0.0]]
+)
 
 
-def fit_without_critical_point(series: Sequence[Series]) -> Model:
-    """Kirchhoff's equation, with Trouton's rule and ΔCp ≈ −8R as the prior."""
+def series_of(subject: Subject) -> list[Series]:
+    series = subject.data.saturation_pressure("liquid")
+    if not (melting := subject.models.get("normalFreezingPoint")):
+        return series
+    at_triple_point = subject.data.constant(TRIPLE_POINT_PRESSURE, MELTS, LIQUID)
+    slack = _LOW_SLOPE * melting.uncertainty / melting.value
+    # Handbooks list a sublimation point as a boiling point.
+    return [
+        replace(one, reason="a boiling point below the melting point")
+        if len(one.T) == 1 and one.basis == "handbook" and one.T[0] <= melting.value
+        else one
+        for one in series
+    ] + [
+        replace(one, T=one.T * melting.value, uncertainty=np.hypot(one.uncertainty, slack))
+        for one in at_triple_point
+    ]
+
+
+def _boiling_anchor(boiling: Estimate | None) -> list[Anchor]:
+    if not boiling:
+        return []
+    spread = _TROUTON * boiling.uncertainty / boiling.value / COVERAGE
+    return [Anchor((boiling.value,), (1.0,), np.log(ATMOSPHERE), spread)]
+
+
+def fit_without_critical_point(
+    subject: Subject, series: Sequence[Series], from_structure: Estimate | None
+) -> Model:
+    """Kirchhoff's equation, with Trouton's rule and ΔCp ≈ −8R, or more for a large molecule, as the prior."""
     points, p = evidence.joined(series)
     if not len(p):
-        raise NotAvailable("it has no data, and its structure gives no prediction")
+        raise NotAvailable(NO_EVIDENCE)
     middle = np.argsort(points.T, kind="stable")[len(p) // 2]
-    rarity = np.log(ATMOSPHERE / p[middle])
-    mean = np.array([np.log(p[middle]), -max(11 + 1.4 * rarity, 6.0), -8.0])
-    spread = np.array([5.0, 1.5 + 0.3 * abs(rarity), 4.0])
-    form = Form("kirchhoff", points.T[middle], 0.5 * points.T.min(), 1.4 * points.T.max(), 2 * _DRIFT)
-    return fit_curve(form, series, lambda a: (a - mean) / spread, mean, (0, 0), "Trouton's rule")
+    T, rarity = points.T[middle], np.log(ATMOSPHERE / p[middle])
+    capacity = np.clip(3 + 35 * subject.known.molar_mass, 6, 16) if subject.is_molecular else 6
+    mean = np.array([np.log(p[middle]), -max(_TROUTON + 1.3 * rarity, 6.0), -capacity])
+    spread = np.array([5.0, (1.5 + 0.25 * abs(rarity)) * (1 if subject.is_molecular else 3), capacity / 2.5])
+    anchors = _boiling_anchor(from_structure) if p[middle] > 1 else []
+    high = max([1.4 * points.T.max(), *(1.1 * anchor.T[0] for anchor in anchors)])
+    form = Form(
+        "kirchhoff", T, 0.6 * points.T.min(), min(high, T * (1 + 0.7 * mean[1] / mean[2])), 2 * _DRIFT
+    )
+    form = replace(form, T_high=max(form.T_high, 1.02 * points.T.max()))
+    prior = Prior([Candidate(form, mean, np.diag(spread))], "Trouton's rule", anchors=anchors)
+    return subject.fit("vaporPressure", series, prior, PRESSURE)
 
 
-def fit_wagner(series: Sequence[Series], Tc: Model, pc: Model, boiling: Estimate) -> Model:
-    """`boiling` gives the start, and the prior too where there are no data."""
+def _ripples() -> Floats:
+    """Changes of the extended equation that the plain one cannot follow, each of unit rms in Tr² ln p."""
+    reduced_T = np.linspace(0.28, 1, 40)
+    terms = (1 - reduced_T[:, None]) ** np.array([1, 1.5, 2.5, 5, 2, 3.5]) * reduced_T[:, None]
+    root = np.linalg.qr(terms / np.sqrt(len(reduced_T)), mode="r")
+    return np.pad(np.linalg.inv(root).T[-2:], ((0, 0), (1, 0)))
+
+
+def fit_wagner(
+    subject: Subject, series: Sequence[Series], Tc: Model, pc: Model, from_structure: Estimate | None
+) -> Model:
+    """`subject.boiling` gives the start. Only what the structure says of it enters the prior."""
     series = evidence.excluding(series, 0, Tc.value, "above the critical temperature")
-    form = Form("wagner-2.5-5", Tc.value, 0.2 * Tc.value, Tc.value, _DRIFT)
+    boiling = subject.boiling.value if subject.boiling else 0.6 * Tc.value
+    omega = np.clip(3 / 7 * np.log10(pc.value / ATMOSPHERE) / max(Tc.value / boiling - 1, 0.05) - 1, -0.4, 2)
+    by_omega = wagner_coefficients(omega + 0.2) - wagner_coefficients(omega - 0.2)
+    T_doubt = Tc.uncertainty / Tc.value / COVERAGE
+    directions = np.zeros((2 + len(_SHAPES), 7))
     # An error in Tc moves the pressure at which the curve must end, with d ln p/d ln T ≈ 8.
-    pc_spread = np.hypot(pc.uncertainty / pc.value, 8 * Tc.uncertainty / Tc.value) / COVERAGE
-    at_boiling, ln_pc = form.ln_values(5, [boiling.value]), np.log(pc.value)
-    omega = np.clip(
-        3 / 7 * np.log10(pc.value / ATMOSPHERE) / max(Tc.value / boiling.value - 1, 0.05) - 1, -0.4, 2
+    directions[0, 0] = np.hypot(pc.uncertainty / pc.value / COVERAGE, 8 * T_doubt)
+    directions[1:, 1:5] = [by_omega, *(_SHAPES * (0.5 + max(omega, 0.1)) * subject.strangeness)]
+    anchors = _boiling_anchor(from_structure)
+    if subject.boiling and (low := subject.estimate("low boiling point")) and low.value > 0.2 * Tc.value:
+        # What is predicted is the ratio of the two temperatures, so an error in Tb must cancel.
+        share = _LOW_SLOPE / _TROUTON
+        spread = _LOW_SLOPE * np.hypot(
+            low.uncertainty / low.value, 0.3 * subject.boiling.uncertainty / boiling
+        )
+        value = np.log(LOW_PRESSURE) - share * np.log(ATMOSPHERE)
+        anchors.append(Anchor((low.value, boiling), (1.0, -share), value, spread / COVERAGE))
+    form = Form("wagner-extended", Tc.value, 0.2 * Tc.value, Tc.value, _DRIFT)
+    candidate = Candidate(
+        form,
+        np.array([np.log(pc.value), *wagner_coefficients(omega), 0, 0]),
+        np.vstack([directions, _ripples() * _RIPPLE * subject.strangeness**1.5]),
     )
-    usual, by_omega = (
-        wagner_coefficients(omega),
-        wagner_coefficients(omega + 0.5) - wagner_coefficients(omega - 0.5),
+    method = "Ambrose-Walton" + (
+        f", and the boiling point of {from_structure.method}" if from_structure else ""
     )
-    boiling_weight = 0.0 if evidence.usable(series) else COVERAGE * boiling.value / (11 * boiling.uncertainty)
-
-    def prior(a: Floats) -> Floats:
-        shift = (a[1] - usual[0]) / by_omega[0]
-        shape = (a[2:] - usual[1:] - shift * by_omega[1:]) / (_SHAPE_SPREAD * (0.5 + max(omega, 0.1)))
-        miss = at_boiling(a)[0] - np.log(ATMOSPHERE)
-        return np.array([(a[0] - ln_pc) / pc_spread, shift / 0.5, miss * boiling_weight, *shape])
-
-    note = "Ambrose-Walton" + (f" from the boiling point of {boiling.method}" if boiling_weight else "")
-    model = fit_curve(form, series, prior, np.array([ln_pc, *usual]), (0.5 * Tc.value, Tc.value), note)
+    prior = Prior([candidate], method, (0.5 * Tc.value, Tc.value) if from_structure else None, anchors)
+    model = subject.fit("vaporPressure", series, prior, PRESSURE)
     # A measured critical point is evidence for the whole stretch up to it.
     if "predicted" not in (Tc.basis, pc.basis):
         model = replace(model, T_range=(model.T_range[0], Tc.value))
     return model
 
 
-def rises_throughout(model: Model) -> bool:
-    T = np.geomspace(min(model.T_range[0], 0.4 * model.constants["T_high"]), model.constants["T_high"], 200)
-    return bool(np.all(np.diff(curves.ln_values(curves.packed(model), T)) > 0))
-
-
-def slope(model: Model, T: float) -> float:
-    """d ln p/d ln T."""
-    colder, warmer = curves.ln_values(curves.packed(model), [T / 1.0001, T * 1.0001])
-    return float((warmer - colder) / (2 * np.log(1.0001)))
-
-
-def boiling_point(model: Model) -> Model:
+def temperature_at(model: Model, p: float) -> Model:
     curve, low, high = curves.packed(model), model.constants["T_low"], model.constants["T_high"]
 
     def excess(T: float) -> float:
-        return float(curves.ln_values(curve, [T])[0] - np.log(ATMOSPHERE))
+        return float(curves.ln_values(curve, [T])[0] - np.log(p))
 
     if not excess(low) < 0 < excess(high):
-        raise NotAvailable("its liquid's vapor pressure does not pass through 101325 Pa in the known range")
+        raise NotAvailable(f"its liquid's vapor pressure does not pass through {p:g} Pa in the known range")
     T = brentq(excess, low, high, xtol=1e-10)
-    uncertainty = T * curves.relative_uncertainties(model, [T])[0] / slope(model, T)
+    uncertainty = T * (curves.relative_uncertainties(model, [T]) / curves.slopes(model, [T]))[0]
     basis = "predicted" if curves.is_outside(model, np.array([T]))[0] else model.basis
     return constant(T, uncertainty, basis, notes=("From the vapor pressure.",))
 
 
-def critical_pressure(model: Model, Tc: Model, measured: Model) -> Model:
-    """The end of the curve, so that the two agree."""
-    value = float(curves.values(model, [Tc.value])[0])
-    relative = max(measured.uncertainty / measured.value, abs(np.log(value / measured.value)))
-    notes = (*measured.notes, "Adjusted to the vapor pressure.")
-    return constant(value, value * relative, measured.basis, measured.sources, notes)
+def boiling_point(subject: Subject) -> Model:
+    boiling = temperature_at(subject.need("vaporPressure")[0], ATMOSPHERE)
+    melting, critical = map(subject.models.get, ("normalFreezingPoint", "criticalTemperature"))
+    if melting and boiling.value <= melting.value:
+        raise NotAvailable("at 101325 Pa it sublimes or decomposes before it melts")
+    if critical and boiling.value >= critical.value:
+        raise NotAvailable("its vapor pressure would put it above the critical temperature")
+    return boiling
 
 
-def acentric_factor(model: Model, Tc: Model, pc: Model) -> Model:
+def acentric_factor(subject: Subject) -> Model:
     """ω = −1 − log₁₀(p(0.7 Tc)/pc) (Pitzer et al., J. Am. Chem. Soc. 1955, 77, 3433)."""
-    T = 0.7 * Tc.value
-    omega = -1 - np.log10(curves.values(model, [T])[0] / pc.value)
+    model, Tc, pc = subject.need("vaporPressure", "criticalTemperature", "criticalPressure")
+    if model.equation == "kirchhoff":
+        raise NotAvailable("its vapor pressure does not lead to its critical point")
+    T = [0.7 * Tc.value]
+    omega = -1 - np.log10(curves.values(model, T)[0] / pc.value)
     parts = [
-        curves.relative_uncertainties(model, [T])[0],
+        curves.relative_uncertainties(model, T)[0],
         pc.uncertainty / pc.value,
-        slope(model, T) * Tc.uncertainty / Tc.value,
+        curves.slopes(model, T)[0] * Tc.uncertainty / Tc.value,
     ]
     basis = weakest([model.basis, Tc.basis, pc.basis])
     return constant(omega, np.hypot.reduce(parts) / np.log(10), basis, notes=("From the vapor pressure.",))
