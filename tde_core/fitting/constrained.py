@@ -80,7 +80,8 @@ def _violations(trial: Trial, constraints: Sequence[Violations], moves: Floats) 
     trial.moves = moves
     with np.errstate(over="ignore", invalid="ignore"):
         found = np.hstack([moves[:, :0], *(constraint(trial) for constraint in constraints)])
-    return np.clip(np.nan_to_num(found, nan=1e6), -1e6, 1e6)
+    bounded: Floats = np.clip(np.nan_to_num(found, nan=1e6), -1e6, 1e6)
+    return bounded
 
 
 def _probes(moves: Floats) -> Floats:

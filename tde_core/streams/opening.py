@@ -87,8 +87,8 @@ def evaluate_all(evaluator: Evaluator, recipe: Recipe, folder: Path) -> Iterator
 def _steps(evaluator: Evaluator, recipe: Recipe) -> Iterator[tuple[str, Callable[[], object]]]:
     for identifier in recipe.compounds[:MAX_COMPOUNDS]:
         yield evaluator.resolve(identifier).name, partial(evaluator.pure, identifier)
-    pures, _ = distinct(evaluator, recipe.compounds)
-    model = choice(pures, recipe.model)[0]
+    pures, places = distinct(evaluator, recipe.compounds)
+    model = choice(evaluator, [pures[i] for i in places], recipe.model)[0]
     gas = gas_choice(evaluator, pures, model, recipe.gas)
     for i, j in combinations(range(len(pures)), 2):
         pair = Recipe(

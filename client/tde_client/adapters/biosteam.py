@@ -14,8 +14,8 @@ from numpy.typing import ArrayLike, NDArray
 from thermosteam import equilibrium
 
 from tde_client.adapters.components import boiling_range, place_of, pure_amounts, require_package
-from tde_client.connection import Package
 from tde_client.errors import InvalidInput, NotAvailable, StateFailed
+from tde_client.packages import Package
 from tde_client.results import Flash, Property, Stamp
 
 __all__ = ["Thermo"]

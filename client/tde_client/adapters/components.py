@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from tde_client.connection import Package
 from tde_client.errors import InvalidInput, NotAvailable
+from tde_client.packages import Package
 
 # Pa. No simulator has a use for a boiling point below this.
 _LEAST_PRESSURE = 1e-10

@@ -8,8 +8,8 @@ from CoolProp.CoolProp import get_fluid_param_string
 from tespy.tools.fluid_properties.wrappers import FluidPropertyWrapper
 
 from tde_client.adapters.components import boiling_range, place_of, pure_amounts, require_package
-from tde_client.connection import Package
 from tde_client.errors import InvalidInput, StateFailed
+from tde_client.packages import Package
 from tde_client.results import Flash, Stamp
 
 __all__ = ["fluid_engine"]

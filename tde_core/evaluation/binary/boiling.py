@@ -18,7 +18,6 @@ _PAPER_BIAS = 0.05
 _AZEOTROPE_SLOPE = 0.3
 
 
-
 class Boiling:
     """Barker's method at the measured state: ln ΣKx, which at low pressure is ln(p_model/p), and y.
 
@@ -96,7 +95,8 @@ class Boiling:
         of_paper = _PAPER_BIAS * fractions(states[:, X])[:, ::-1] ** 2
         patterns = (
             np.hstack([y * doubts, (y * of_paper).sum(axis=1, keepdims=True)]),
-            both * np.hstack([doubts * [1, -1], (of_paper[:, :1] - of_paper[:, 1:]) * ~is_azeotrope[:, None]]),
+            both
+            * np.hstack([doubts * [1, -1], (of_paper[:, :1] - of_paper[:, 1:]) * ~is_azeotrope[:, None]]),
         )
         rows = np.concatenate([self._has_pressure, self._has_vapor])
         return random.reshape(-1)[rows], np.vstack(patterns)[rows]
@@ -107,8 +107,7 @@ def vapor_pressure_doubts(phases: Phases, temperatures: Floats) -> Floats:
     doubts = np.zeros((len(temperatures), 2))
     for i, pure in enumerate(phases.pures):
         if (model := pure.models.get("vaporPressure")) and not phases.is_cubic:
-            doubts[:, i] = np.minimum(
-                curves.relative_uncertainties(model, temperatures) / COVERAGE, 0.5)
+            doubts[:, i] = np.minimum(curves.relative_uncertainties(model, temperatures) / COVERAGE, 0.5)
     return doubts
 
 

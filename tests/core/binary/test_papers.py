@@ -54,7 +54,10 @@ def test_water_and_acetic_acid_have_no_azeotrope_and_need_the_dimers(papers):
     dimers, plain = (
         pairs.evaluate(papers, ["water", "acetic acid"], "nrtl", gas).fitted for gas in ("", "virial")
     )
-    with_dimers, without = (np.median([one.deviation for one in fit.sets if one.quantity == "vaporComposition"]) for fit in (dimers, plain))
+    with_dimers, without = (
+        np.median([one.deviation for one in fit.sets if one.quantity == "vaporComposition"])
+        for fit in (dimers, plain)
+    )
     assert with_dimers < 0.7 * without
 
 
@@ -81,7 +84,9 @@ def test_methane_and_propane_take_peng_robinson(papers):
     assert fitted.adequacy["pressure"] < 1
 
 
-@pytest.mark.parametrize("doi", ["10.1016/j.jct.2009.05.006", "10.1016/j.jct.2006.05.004", "10.1016/j.jct.2005.07.009"])
+@pytest.mark.parametrize(
+    "doi", ["10.1016/j.jct.2009.05.006", "10.1016/j.jct.2006.05.004", "10.1016/j.jct.2005.07.009"]
+)
 def test_mole_fractions_of_the_other_component_are_seen_from_the_ends(papers, doi):
     """Each table mixes an ester with a far denser bromide, so its slope tells whose mole fraction it has."""
     swapped = 0
@@ -93,9 +98,6 @@ def test_mole_fractions_of_the_other_component_are_seen_from_the_ends(papers, do
     found = [one for one in reports(papers, doi, "excessVolume") if one.quantity == "density"]
     assert found
     assert sum(one.reason == SWAPPED and not one.used for one in found) == swapped
-
-
-
 
 
 def test_esters_entered_as_their_isomers_miss_the_pure_densities(papers):
