@@ -29,6 +29,7 @@ class Property:
     of_liquid: correlated.Rule | None = None
     errors: Callable[[Phase, Floats, Floats], Floats] | None = None
     is_per_component: bool = False
+    is_second_order: bool = False
 
     def per_mass(self) -> "Property":
         def scaled(values: Floats, phase: Phase) -> Floats:
@@ -78,6 +79,7 @@ def _second_order(unit: str, calculate: Callable[[Phase], Floats], per_mole: int
         per_mole,
         (HEAT_CAPACITY,),
         errors=lambda f, h, v: doubt * calculate(f) * np.sign(h) / np.sqrt(f.x.shape[1]),
+        is_second_order=True,
     )
 
 

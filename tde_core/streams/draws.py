@@ -14,8 +14,9 @@ from tde_core.streams.package import Package
 
 _FRACTIONS = np.array([0, 0.03, 0.12, 0.3, 0.5, 0.7, 0.88, 0.97, 1])
 _STAGES = 6
-# How closely a drawn ln γ follows the linear one.
-_FAITHFULNESS = 0.003
+# How closely a drawn ln γ follows the linear one, as a share of its standard deviation. Any closer, and the
+# parameters run to extremes that cancel in the pair, but not beside a third compound.
+_FAITHFULNESS = 0.03
 
 
 def drawn(package: Package, seed: int, index: int) -> Package:
@@ -51,20 +52,21 @@ def _following_linear(pair: Package, model: Model, steps: Floats) -> Floats:
 
     def ln_phi(at: Floats) -> Floats:
         tables.set_pair(binary, 0, 1, model.parameters + at @ directions)
-        return mixture.ln_phis(binary, T, np.full(len(T), 1e5), x, table.LIQUID).ravel() / _FAITHFULNESS
+        return mixture.ln_phis(binary, T, np.full(len(T), 1e5), x, table.LIQUID).ravel()
 
     def slopes(at: Floats) -> Floats:
         here = ln_phi(at)
         return np.array([(ln_phi(at + 1e-5 * unit) - here) / 1e-5 for unit in np.eye(len(at))]).T
 
     found = np.zeros(len(steps))
+    tolerance = _FAITHFULNESS * float(np.linalg.norm(slopes(found)))
     centre, change = ln_phi(found), slopes(found) @ steps
     for share in np.minimum(np.arange(1, 2 * _STAGES + 1) / _STAGES, 1):
 
         def misses(at: Floats, share: float = share) -> Floats:
-            return np.concatenate([centre + share * change - ln_phi(at), share * steps - at])
+            return np.concatenate([centre + share * change - ln_phi(at), tolerance * (share * steps - at)])
 
-        step = np.linalg.lstsq(np.vstack([slopes(found), np.eye(len(steps))]), misses(found))[0]
+        step = np.linalg.lstsq(np.vstack([slopes(found), tolerance * np.eye(len(steps))]), misses(found))[0]
         trials = [found + length * step for length in (1, 0.5, 0.2, 0.05, 0)]
         found = min(trials, key=lambda at: np.nan_to_num(np.sum(misses(at) ** 2), nan=np.inf))
     return found

@@ -157,7 +157,9 @@ def _calculated(
         phase = Phase(moved, state, at["T"], at["p"], at["x"])
         if not suffix:
             return wanted.calculate(phase)
-        return derivatives.derivative(wanted.calculate, phase, suffix, is_extensive=wanted.per_mole > 0)
+        return derivatives.derivative(
+            wanted.calculate, phase, suffix, is_extensive=wanted.per_mole > 0, is_rough=wanted.is_second_order
+        )
 
     shape = (count,) * ((suffix in derivatives.OF_COMPOSITION) + wanted.is_per_component)
     varied: doubt.Budget = {}

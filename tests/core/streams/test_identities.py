@@ -67,14 +67,18 @@ def test_gibbs_energy_is_h_minus_ts_and_follows_the_fugacities(state):
 
 def test_heat_capacity_is_the_slope_of_enthalpy_and_of_entropy(state):
     dh, ds = (state(name, T=state.T + 0.1) - state(name, T=state.T - 0.1) for name in ("enthalpy", "entropy"))
-    assert [dh / 0.2, state.T * ds / 0.2] == pytest.approx([state("heatCapacityCp")] * 2, rel=1e-4)
+    assert dh / 0.2 == pytest.approx(state("heatCapacityCp"), rel=1e-4)
+    assert state.T * ds / 0.2 == pytest.approx(state("heatCapacityCp"), rel=1e-4)
 
 
 def test_maxwell_relations(state):
     # An activity model's Poynting term has the pure volumes; the starter has no excess volumes.
     assert state("gibbsEnergy.Dpressure") == pytest.approx(state("volume"), rel=1e-4)
     assert state("entropy.Dpressure") == pytest.approx(-state("volume.Dtemperature"), rel=3e-3)
-    assert state("gibbsEnergy.Dtemperature") == pytest.approx(-state("entropy"), rel=1e-5)
+    # Entropy has an arbitrary zero; the slope of the ideal gas's tabulated enthalpy is good to 1e-5 of cp.
+    assert state("gibbsEnergy.Dtemperature") == pytest.approx(
+        -state("entropy"), abs=2e-5 * state("heatCapacityCp")
+    )
 
 
 def test_gibbs_helmholtz(state):
@@ -110,6 +114,7 @@ def test_each_derivative_against_wider_differences(state):
         checked += 1
         # Heat capacities and their kin are differences themselves, and so rougher.
         noise = 1e-3 * (np.abs(value).max() + 1e-3 * R * state.T * ("J/mol" in described.unit)) + 1e-9
+        noise += 1e-6 * R * (described.unit == "J/(mol K)")
         for suffix, variable in (("Dtemperature", "T"), ("Dpressure", "p")):
             at = getattr(state, variable)
             wide = (state(name, **{variable: 1.002 * at}) - state(name, **{variable: 0.998 * at})) / 0.004
