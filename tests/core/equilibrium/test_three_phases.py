@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from core.equilibrium.cubics import FLUIDS, cubic, flash
+from core.equilibrium.cubics import FLUIDS, cubic, flash, peer
 from tde_core.equilibrium import envelope, flashes
-from tde_core.models import table
+from tde_core.models import peng_robinson, table
 
 T, P, VF, H, S, V, U, SECOND = range(8)
 WET_OIL = ["water", "methane", "propane", "isobutane", "butane", "decane"], [0.2, 0.2, 0.1, 0.1, 0.1, 0.3]
@@ -61,3 +61,20 @@ def test_the_critical_point_agrees_with_thermopack(names, codes, z):
     on_bubble_curve = (found.vapor_fraction == 0) & (0.95 * Tc > found.T) & (0.6 * Tc < found.T)
     bubbles = flash(mix, z, T=found.T[on_bubble_curve], vapor_fraction=0.0)
     assert bubbles.variables[:, P] == pytest.approx(found.p[on_bubble_curve], rel=1e-6)
+
+
+def test_a_gas_is_found_over_water_and_a_compressed_oil():
+    mix = cubic(["water", "methane", "propane", "butane", "decane"])
+    for other in range(1, 5):
+        peng_robinson.set_pair(mix, 0, other, [0.5, 0])
+    z, dry = [0.3506, 0.2063, 0.3394, 0.1016, 0.0021], [0, 0.2063, 0.3394, 0.1016, 0.0021]
+    wet, alone = (flash(mix, feed, T=284.38, p=3.5224e6).variables[0] for feed in (z, dry))
+    # Hardly any water dissolves, so the hydrocarbons split as they would alone.
+    assert wet[VF] / (1 - wet[SECOND]) == pytest.approx(alone[VF], abs=2e-3) and alone[VF] > 0.05
+
+
+def test_a_liquid_is_found_close_to_a_dense_gas():
+    names, z, state = ["methane", "hydrogen sulfide"], [0.3716, 0.6284], {"T": 192.79, "p": 4.35e6}
+    found = flash(cubic(names, 0.08), z, **state)
+    expected = peer(names, 0.08, liquids=2).flash(zs=z, T=state["T"], P=state["p"])
+    assert [found.x2[0, 0], found.x[0, 0]] == pytest.approx(sorted(x.zs[0] for x in expected.phases), abs=1e-6)

@@ -46,3 +46,11 @@ def test_solids_and_supercritical_components_are_flagged(evaluator):
     frost = [flash(gas, [1 - y, y], T=180.0, p=1e5) for y in (0.15, 0.45)]
     assert [found.solid[0, 1] for found in frost] == [False, True]
     assert flash(gas, [1, 1], T=250.0, p=1e5).supercritical.tolist() == [[True, False]]
+
+
+def test_a_feed_on_the_spinodal_splits_like_any_other(evaluator):
+    package = open_package(evaluator, Recipe(("water", "toluene"), "nrtl"))
+    x = np.linspace(0.02, 0.98, 20_001)
+    found = flashes.flash(package.table, np.column_stack([x, 1 - x]), {"T": 0 * x + 320, "p": 0 * x + 2e5})
+    assert not found.status.any()
+    assert np.ptp(found.x[:, 0]) < 1e-8
