@@ -16,6 +16,8 @@ from tde_core.models import curves
 from tde_core.models.model import Model, as_rows
 
 _STEP, _MOST_STEPS, _CONVERGED, _LOOSELY = 1e-5, 15, 0.3, 0.03
+# Stands for a violation that overflows. It has no slope, so it must lie beyond any that can be mended.
+_WORST = 1e10
 _LENGTHS = np.append(0.5 ** np.arange(9), 0)
 
 
@@ -80,7 +82,7 @@ def _violations(trial: Trial, constraints: Sequence[Violations], moves: Floats) 
     trial.moves = moves
     with np.errstate(over="ignore", invalid="ignore"):
         found = np.hstack([moves[:, :0], *(constraint(trial) for constraint in constraints)])
-    bounded: Floats = np.clip(np.nan_to_num(found, nan=1e6), -1e6, 1e6)
+    bounded: Floats = np.clip(np.nan_to_num(found, nan=_WORST), -_WORST, _WORST)
     return bounded
 
 

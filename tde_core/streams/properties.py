@@ -34,6 +34,7 @@ CONSTANTS = {
     "standardFormationEnthalpySolid": "J/mol",
     "standardEntropyGas": "J/(mol K)",
     "calorimetricEntropyGas": "J/(mol K)",
+    "standardFormationEntropyGas": "J/(mol K)",
 }
 # Each has a model under its own name.
 CURVES = {

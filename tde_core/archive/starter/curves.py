@@ -14,6 +14,7 @@ from tde_core.archive.starter.tables import (
     LIQUID_DENSITY,
     POLING,
     SATURATED,
+    TRC,
     VAPOR_PRESSURE,
     VAPORIZATION_ENTHALPY,
     Entry,
@@ -32,12 +33,6 @@ _MCGARRY = Citation(
 )
 _LANDOLT = Citation(
     "Vapor Pressure of Chemicals", ("Dykyj, J.", "Hall, K. R."), "Landolt-Börnstein IV/20", 2001
-)
-_TRC = Citation(
-    "Thermodynamics of Organic Compounds in the Gas State",
-    ("Frenkel, M.", "Kabo, G. J.", "Marsh, K. N.", "Roganov, G. N.", "Wilhoit, R. C."),
-    "TRC gas-state tables",
-    1994,
 )
 _ZABRANSKY = Citation(
     "Heat Capacity of Liquids", ("Zábranský, M.", "et al."), "Heat Capacity of Liquids", 1996
@@ -132,7 +127,7 @@ def _gas_heat_capacities() -> Iterator[Entry]:
     for row in rows("Heat Capacity/TRC Thermodynamics of Organic Compounds in the Gas State.tsv"):
         curve = partial(heat_capacity.TRCCp, **dict(zip(names, row.numbers(*names), strict=True)))
         low, high = row.numbers("Tmin", "Tmax")
-        yield _entry(_TRC, row, GAS_HEAT_CAPACITY, _sample(curve, max(low, 100), min(high, 1500), 16), 0.015)
+        yield _entry(TRC, row, GAS_HEAT_CAPACITY, _sample(curve, max(low, 100), min(high, 1500), 16), 0.015)
 
 
 def _liquid_heat_capacities() -> Iterator[Entry]:

@@ -50,6 +50,12 @@ POLING = Citation(
     "The Properties of Gases and Liquids",
     2000,
 )
+TRC = Citation(
+    "Thermodynamics of Organic Compounds in the Gas State",
+    ("Frenkel, M.", "Kabo, G. J.", "Marsh, K. N.", "Roganov, G. N.", "Wilhoit, R. C."),
+    "TRC gas-state tables",
+    1994,
+)
 
 
 class Row:

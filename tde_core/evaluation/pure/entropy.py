@@ -1,15 +1,13 @@
-"""The entropy of the ideal gas at 298.15 K and 100 kPa, from statistics and from calorimetry (part 9, eq 26).
+"""The entropy of the ideal gas at 298.15 K and 100 kPa, from calorimetry (part 9, eq 26).
 
-Their agreement vouches for heat capacities, vapor pressure and transition enthalpies. Neither is adjusted.
+Its agreement with the statistical value vouches for heat capacities, vapor pressure and transition
+enthalpies. Neither is adjusted.
 """
 
-import functools
 from collections.abc import Iterator
 
 import numpy as np
-from chemicals.heat_capacity import TRCCp_integral_over_T
 
-from tde_core.archive.starter.tables import Row, rows
 from tde_core.constants import T_REFERENCE, R
 from tde_core.errors import NotAvailable
 from tde_core.evaluation import evidence
@@ -27,28 +25,6 @@ _PRESSURES: dict[State, str] = {"liquid": "vaporPressure", "crystal": "sublimati
 _Condensed = tuple[State, float, float, float, tuple[Source, ...]]
 
 
-@functools.cache
-def _statistical_table() -> dict[str, Row]:
-    return {
-        row.cas: row
-        for row in rows("Heat Capacity/TRC Thermodynamics of Organic Compounds in the Gas State.tsv")
-    }
-
-
-def statistical(subject: Subject) -> Model:
-    """From the tables of Frenkel et al., Thermodynamics of Organic Compounds in the Gas State, 1994."""
-    for row in filter(None, map(_statistical_table().get, subject.known.compound.cas)):
-        if row.get("J") is not None and row.numbers("Tmin")[0] <= T_REFERENCE:
-            value = TRCCp_integral_over_T(T_REFERENCE, *row.numbers(*(f"a{i}" for i in range(8)), "J"))
-            # No gas has less than its translation gives (Sackur and Tetrode), nor does an atom add very much.
-            least = 108.8 + 1.5 * R * np.log(1000 * subject.known.molar_mass)
-            if 0.99 * least < value < least + 5 * 1000 * subject.known.molar_mass:
-                return constant(
-                    value, 0.01 * value, "handbook", (Source("Frenkel 1994 (TRC gas-state tables)", used=1),)
-                )
-    raise NotAvailable("the tables of statistical values lack it")
-
-
 def calorimetric(subject: Subject) -> Model:
     routes = [
         (*_to_ideal_gas(subject, state, T, S, U), sources)
@@ -59,7 +35,7 @@ def calorimetric(subject: Subject) -> Model:
         raise NotAvailable("it needs heat capacities from near 0 K up to where a vapor pressure was measured")
     value, doubt, sources = min(routes, key=lambda route: route[1])
     notes: tuple[str, ...] = ()
-    if other := subject.models.get("standardEntropyGas"):
+    if (other := subject.models.get("standardEntropyGas")) and other.basis != "predicted":
         gap, allowed = value - other.value, np.hypot(doubt, other.uncertainty)
         verdict = "agree" if abs(gap) <= allowed else "disagree"
         notes = (

@@ -19,6 +19,7 @@ from tde_core.evaluation.pure import (
     gas_phase,
     liquid,
     reference,
+    standard_entropy,
     transitions,
     transport,
     vapor_pressure,
@@ -103,8 +104,9 @@ def _derived_constants(subject: Subject) -> None:
     _read_vapor_pressure(subject)
     subject.attempt("triplePointPressure", transitions.triple_point_pressure)
     subject.attempt("virialPolarTerm", gas_phase.polar_term)
-    subject.attempt("standardEntropyGas", entropy.statistical)
+    subject.attempt("standardEntropyGas", standard_entropy.statistical)
     subject.attempt("calorimetricEntropyGas", entropy.calorimetric)
+    subject.attempt("standardFormationEntropyGas", standard_entropy.of_formation)
 
 
 def _other_properties(subject: Subject) -> None:

@@ -116,6 +116,26 @@ def test_real_calorimetry_gives_formation_enthalpy_and_entropy(from_papers):
     assert from_papers.pure("9-fluorenone").models["standardFormationEnthalpySolid"].basis == "experimental"
 
 
+@pytest.mark.parametrize(
+    ("name", "enthalpy", "gibbs_energy"),
+    [
+        # Of formation of the gas, in kJ/mol, from the JANAF tables and the CRC Handbook.
+        ("water", -241.826, -228.582),
+        ("ethanol", -234.8, -167.9),
+        ("hydrogen bromide", -36.443, -53.513),
+        ("sulfur dioxide", -296.842, -300.125),
+        ("heavy water", -249.199, -234.527),
+        ("nitrogen", 0, 0),
+    ],
+)
+def test_the_entropy_of_formation_agrees_with_tabulated_gibbs_energies(
+    from_starter, name, enthalpy, gibbs_energy
+):
+    found = from_starter.pure(name).model("standardFormationEntropyGas")
+    assert found.value == pytest.approx((enthalpy - gibbs_energy) / 0.29815, abs=0.8)
+    assert found.uncertainty < 4
+
+
 def test_states_without_an_answer_have_a_status(from_starter):
     found = pure_property(from_starter.pure("aniline"), "viscosityOfLiquid", np.array([300, 900, -1, np.nan]))
     assert list(found.status) == [Status.OK, Status.OUT_OF_RANGE, Status.INVALID_STATE, Status.INVALID_STATE]
