@@ -32,6 +32,9 @@ def add_uniquac(table: Floats, x: Floats, out: Floats) -> None:
     φ and θ are the fractions of volume r and area q (Abrams and Prausnitz, AIChE J. 1975, 21, 116).
     """
     n, factor = len(table), pair_column(table, KEPT_PAIR + 1)
+    # r and q come with a pair's parameters, so a compound alone has none. Its γ is 1.
+    if n == 1:
+        return
     volume, area = 0.0, 0.0
     for i in range(n):
         volume += x[i] * table[i, SIZE]

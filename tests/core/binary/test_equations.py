@@ -77,6 +77,12 @@ def test_a_ternary_obeys_gibbs_duhem_and_holds_its_binaries_in_either_order(eval
     assert found[[2, 0]] == pytest.approx(ln_gamma(equation, parameters(equation, 2), 350, 0.4), abs=1e-12)
 
 
+@pytest.mark.parametrize("equation", LIQUID_MODELS)
+def test_a_compound_alone_is_an_ideal_liquid(evaluator, equation):
+    alone, ideal = (ternary(evaluator, name, names=["water"]) for name in (equation, "nrtl"))
+    assert ln_phi(alone, 350, 1e5, [1], LIQUID) == pytest.approx(ln_phi(ideal, 350, 1e5, [1], LIQUID))
+
+
 @pytest.mark.parametrize("gas", GAS_MODELS)
 def test_a_gas_obeys_gibbs_duhem_and_boils_each_pure_liquid_at_its_vapor_pressure(evaluator, gas):
     models = ternary(evaluator, gas=gas)
