@@ -73,7 +73,9 @@ def dortmund(compounds):
     mains = {unifac.DOUFSG[number].main_group_id for counts in groups for number in counts}
     if any(other not in unifac.DOUFIP2016.get(one, {}) for one, other in permutations(mains, 2)):
         return None
-    return unifac.UNIFAC.from_subgroups(300.0, [1 / 3] * 3, groups, unifac.DOUFSG, unifac.DOUFIP2016, version=1)
+    return unifac.UNIFAC.from_subgroups(
+        300.0, [1 / 3] * 3, groups, unifac.DOUFSG, unifac.DOUFIP2016, version=1
+    )
 
 
 def score(evaluator, keys, peer, pressures, rows):
@@ -106,9 +108,13 @@ def scores(evaluator, systems):
         compounds = list(map(evaluator.resolve, keys))
         if not all(compound.cas and compound.inchi for compound in compounds):
             continue
-        masses = np.array([compound.molar_mass for compound in compounds])
+        masses = np.array([structure.molar_mass(compound) for compound in compounds])
         papers = points_by_paper(evaluator.snapshot, keys, masses)
-        if not papers or any(map(structure.is_ionic, compounds)) or not (peer := dortmund(compounds)):
+        if (
+            not papers
+            or not all(map(structure.is_single_molecule, compounds))
+            or not (peer := dortmund(compounds))
+        ):
             continue
         pressures = [thermo_vapor_pressure(compound.cas[0]) for compound in compounds]
         if all(of.method and of.Tc for of in pressures):
@@ -120,7 +126,9 @@ def scores(evaluator, systems):
 
 
 def report(title, found):
-    points, answered, covered = (sum(one[name] for one in found) for name in ("points", "answered", "covered"))
+    points, answered, covered = (
+        sum(one[name] for one in found) for name in ("points", "answered", "covered")
+    )
     print(f"{title}: {len(found)} sets, {points} points, {answered} answered")
     for name in ("opentde", *PEERS):
         median, high = np.percentile([100 * one[name] for one in found], [50, 90], method="nearest")

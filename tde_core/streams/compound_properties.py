@@ -24,8 +24,10 @@ def names(variable: str) -> list[str]:
 
 
 def _variable_of(name: str) -> str:
+    if name in properties.CONSTANTS or name.endswith("At25C"):
+        return ""
     # CAPE-OPEN's only functions of pressure are temperatures.
-    return "" if name in properties.CONSTANTS else "p" if name.endswith("Temperature") else "T"
+    return "p" if name.endswith("Temperature") else "T"
 
 
 def spelled(name: str, variable: str) -> str:

@@ -14,6 +14,7 @@ FLUIDS = {
     "carbon dioxide": (304.1282, 7.3773e6, 0.22394),
     "ethane": (305.322, 4.8722e6, 0.0995),
     "propane": (369.89, 4.2512e6, 0.1521),
+    "hydrogen sulfide": (373.1, 9.0e6, 0.1005),
     "ammonia": (405.56, 11.3634e6, 0.256),
     "isobutane": (407.81, 3.629e6, 0.184),
     "butane": (425.12, 3.796e6, 0.200164),
@@ -39,7 +40,7 @@ def flash(mixture, z, **given):
     return flashes.flash(mixture, np.broadcast_to(np.array(z, float), (count, len(mixture))), columns)
 
 
-def peer(names, k12=0.0):
+def peer(names, k12=0.0, liquids=1):
     Tcs, Pcs, omegas = map(list, zip(*(FLUIDS[name] for name in names), strict=True))
     kijs = np.zeros((len(names), len(names)))
     kijs[0, 1] = kijs[1, 0] = k12
@@ -50,4 +51,6 @@ def peer(names, k12=0.0):
         "gas": thermo.CEOSGas(thermo.PRMIX, settings),
         "liquid": thermo.CEOSLiquid(thermo.PRMIX, settings),
     }
+    if liquids > 1:
+        return thermo.FlashVLN(constants, correlations, phases["gas"], [phases["liquid"]] * liquids)
     return thermo.FlashVL(constants, correlations, **phases)

@@ -77,4 +77,6 @@ def test_a_liquid_is_found_close_to_a_dense_gas():
     names, z, state = ["methane", "hydrogen sulfide"], [0.3716, 0.6284], {"T": 192.79, "p": 4.35e6}
     found = flash(cubic(names, 0.08), z, **state)
     expected = peer(names, 0.08, liquids=2).flash(zs=z, T=state["T"], P=state["p"])
-    assert [found.x2[0, 0], found.x[0, 0]] == pytest.approx(sorted(x.zs[0] for x in expected.phases), abs=1e-6)
+    assert [found.x2[0, 0], found.x[0, 0]] == pytest.approx(
+        sorted(x.zs[0] for x in expected.phases), abs=1e-6
+    )

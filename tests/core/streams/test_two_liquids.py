@@ -3,6 +3,7 @@ import pytest
 
 from core.streams.test_flashing import flash
 from tde_core.constants import ATMOSPHERE
+from tde_core.equilibrium import flashes
 from tde_core.streams import flashing
 from tde_core.streams.package import assemble
 
@@ -49,7 +50,7 @@ def test_solids_and_supercritical_components_are_flagged(evaluator):
 
 
 def test_a_feed_on_the_spinodal_splits_like_any_other(evaluator):
-    package = open_package(evaluator, Recipe(("water", "toluene"), "nrtl"))
+    package = assemble(evaluator, ["water", "toluene"], "nrtl")
     x = np.linspace(0.02, 0.98, 20_001)
     found = flashes.flash(package.table, np.column_stack([x, 1 - x]), {"T": 0 * x + 320, "p": 0 * x + 2e5})
     assert not found.status.any()
