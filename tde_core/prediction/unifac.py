@@ -18,6 +18,8 @@ from tde_core.prediction import unifac_groups
 from tde_core.prediction.unifac_groups import DORTMUND, NIST_KT, NIST_MODIFIED, ORIGINAL
 
 _STEP = 1e-3
+# The standard error in ln γ∞ that is left where all groups are alike, and no interaction enters.
+_FLOOR = 0.04
 
 
 class Unifac:
@@ -54,14 +56,14 @@ class Unifac:
         return np.asarray(combinatorial + self._residual(self._energies(T), T, x))
 
     def uncertainty(self, T: Floats, x1: Floats) -> Floats:
-        """Of ln γ, expanded (95 %), from independent errors of the interaction energies."""
+        """Of ln γ, expanded (95 %), from independent errors of the interaction energies, and a floor."""
         x, energies, spreads = np.column_stack([x1, 1 - x1]), self._energies(T), self._spreads(T)
-        centre, variance = self._residual(energies, T, x), np.zeros(x.shape)
+        centre, variance = self._residual(energies, T, x), (_FLOOR * (1 - x) ** 2) ** 2
         for m, n in permutations(range(energies.shape[1]), 2):
             moved = energies.copy()
             moved[:, m, n] += _STEP * spreads[:, m, n]
             variance += ((self._residual(moved, T, x) - centre) / _STEP) ** 2
-        return COVERAGE * np.sqrt(variance)
+        return np.asarray(COVERAGE * np.sqrt(variance))
 
     def _energies(self, T: Floats) -> Floats:
         a, b, c = self._parameters

@@ -43,6 +43,12 @@ def subgroups(compound: Compound, method: str) -> dict[int, int]:
     return dict(counts)
 
 
+def polar_count(compound: Compound, method: str) -> int:
+    """Of its subgroups with nitrogen, oxygen or sulfur."""
+    known, counts = tables(method).subgroups, subgroups(compound, method)
+    return sum(count for number, count in counts.items() if {"N", "O", "S"} & set(known[number].atoms or ()))
+
+
 def size_and_area(compound: Compound) -> tuple[float, float]:
     """UNIQUAC's r and q, from the groups of the original UNIFAC."""
     groups = [(tables(ORIGINAL).subgroups[n], count) for n, count in subgroups(compound, ORIGINAL).items()]

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from tde_core.constants import Bools, Floats
+from tde_core.errors import NotAvailable
 from tde_core.evaluation.binary import binodal, crystals
 from tde_core.evaluation.binary.measurements import fractions, from_logit, logit
 from tde_core.evaluation.binary.phases import MELTING, can_crystallise
-from tde_core.streams import special_points
+from tde_core.streams import boiling_curves, envelopes, special_points
 from tde_core.streams.azeotropes import azeotropes
 from tde_core.streams.flashing import flash
 from tde_core.streams.pairs import Pair
@@ -56,22 +57,15 @@ class Diagrams:
         self._gap = binodal.binodal(self._phases, self._T)
 
     def isobar(self, p: float) -> Diagram:
-        points = list(special_points.three_phase_points(self._pair, p, self._T, self._gap))
-        lines = [_line(point.T, p, point.x) for point in points]
-        return self._boiling("isobar", {"p": p}, lines, points)
+        return self._boiling("isobar", {"p": p})
 
     def isotherm(self, T: float) -> Diagram:
-        lines, at = [], np.array([T])
-        if (
-            min(self._critical) * 0.95 > T
-            and np.isfinite(gap := from_logit(binodal.binodal(self._phases, at)[0])).all()
-        ):
-            p, y = special_points.vapor_over(self._phases, at, gap[:1])
-            lines = [_line(T, p[0], (*gap, y[0]))] if np.isfinite(p[0]) else []
-        return self._boiling("isotherm", {"T": T}, lines, [])
+        return self._boiling("isotherm", {"T": T})
 
     def isopleth(self, x: float) -> Diagram:
         assert self._pair.package is not None
+        if self._phases.is_cubic and (loop := self._loop(x)):
+            return Diagram("isopleth", loop, fixed=x)
         hottest = max(self._critical) if self._phases.is_cubic else 0.9 * min(self._critical)
         coldest = max(0.45 * min(self._critical), min(self._melting, default=0))
         T = np.linspace(min(coldest, 0.8 * hottest), hottest, 120)
@@ -84,19 +78,21 @@ class Diagrams:
     def condensed(self) -> Diagram:
         """Liquids and crystals, at a pressure that keeps them from boiling."""
         found, points = list(self._two_liquids()), list(special_points.consolute_points(self._pair, self._T))
-        s = logit(_INSIDE)
-        liquidus = np.array([crystals.liquidus(self._phases, i, s) for i in self._solids]).reshape(-1, len(s))
         for i in self._solids:
             points += special_points.monotectics(self._pair, i, self._T, self._gap)
         if len(self._solids) == 2:
             points += self._eutectics()
+        # Just either side of each point where a liquidus ends.
+        ends = logit(np.array([x for point in points if "tectic" in point.kind for x in point.x]))
+        s = np.sort(np.concatenate([logit(_INSIDE), ends - 1e-3, ends + 1e-3]))
+        x = from_logit(s)
+        liquidus = np.array([crystals.liquidus(self._phases, i, s) for i in self._solids]).reshape(-1, len(s))
         first = np.fmax.reduce(liquidus, axis=0, initial=-np.inf)
         is_stable = (first < 0.95 * min(self._critical, default=np.inf)) | self._phases.is_cubic
-        is_stable &= ~self._is_split(np.where(first > 0, first, np.nan), _INSIDE)
-        for T in liquidus:
-            found.append(
-                Curve("liquidus", np.where(is_stable & (first == T), T, np.nan), np.nan * s, _INSIDE)
-            )
+        is_stable &= ~self._is_split(np.where(first > 0, first, np.nan), x)
+        found += [
+            Curve("liquidus", np.where(is_stable & (first == T), T, np.nan), np.nan * s, x) for T in liquidus
+        ]
         points = [
             point
             for point in points
@@ -106,38 +102,31 @@ class Diagrams:
         found += [_line(point.T, np.nan, point.x) for point in points if point.kind == "monotectic"]
         return Diagram("condensed", tuple(c for c in found if np.isfinite(c.T).any()), tuple(points))
 
-    def _boiling(
-        self, kind: str, given: dict[str, float], lines: list[Curve], points: list[SpecialPoint]
-    ) -> Diagram:
-        package, x = self._pair.package, _ACROSS
+    def _boiling(self, kind: str, given: dict[str, float]) -> Diagram:
+        package = self._pair.package
         assert package is not None
-        # More compositions beside each liquid of a three-phase line, where the dew curve is steep.
-        ends = [
-            logit(line.x[at]) + side * np.geomspace(1e-3, 5, 12)
-            for line in lines
-            for at, side in ((0, -1), (1, 1))
-        ]
-        x = np.unique(np.concatenate([x, *map(from_logit, ends)]))
-        columns = {name: np.full(len(x), value) for name, value in (given | {"vapor_fraction": 0.0}).items()}
-        states = flash(package, fractions(x), columns)
-        is_shown = states.ok & ~np.any([(x > line.x[0]) & (x < line.x[1]) for line in lines], axis=0)
-        T, p, y = (np.where(is_shown, column, np.nan) for column in (states.T, states.p, states.y[:, 0]))
-        for point in azeotropes(package, given, x, y):
-            doubt = (point.x_uncertainty,)
-            points.append(
-                SpecialPoint(
-                    "azeotrope",
-                    point.T,
-                    point.T_uncertainty,
-                    (point.x,),
-                    doubt,
-                    point.extrapolated,
-                    point.p,
-                    point.p_uncertainty,
-                )
-            )
+        rows, points = boiling_curves.trace(package, given, _ACROSS)
+        T, p, x, y = rows.T
+        lines = [_line(point.T, point.p or np.nan, point.x) for point in points]
+        points += azeotropes(package, given, x, y)
         (fixed,) = given.values()
         return Diagram(kind, (Curve("bubble", T, p, x), Curve("dew", T, p, y), *lines), tuple(points), fixed)
+
+    def _loop(self, x: float) -> tuple[Curve, ...]:
+        """The envelope, if it runs stably from the dew points through a critical point to the bubble points."""
+        assert self._pair.package is not None
+        try:
+            found = envelopes.trace(self._pair.package, np.array([x, 1 - x]))
+        except NotAvailable:
+            return ()
+        if len(found.critical_points) != 1 or not found.stable.all():
+            return ()
+        states, is_dew = np.column_stack([found.T, found.p]), found.vapor_fraction == 1
+        sides = {"bubble": states[~is_dew][::-1], "dew": states[is_dew]}
+        closed = {name: np.vstack([side, found.critical_points]) for name, side in sides.items()}
+        return tuple(
+            Curve(name, side[:, 0], side[:, 1], np.full(len(side), x)) for name, side in closed.items()
+        )
 
     def _two_liquids(self) -> Iterator[Curve]:
         splits = np.isfinite(self._gap[:, 0])

@@ -1,13 +1,13 @@
-"""Consolute, eutectic, monotectic and three-phase points of a pair. Compositions are s = ln(x₁/x₂) inside."""
+"""Consolute, eutectic and monotectic points of a pair. Compositions are s = ln(x₁/x₂) inside."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from tde_core.constants import Floats
 from tde_core.evaluation.binary import binodal, crystals
-from tde_core.evaluation.binary.measurements import fractions, from_logit, logit
+from tde_core.evaluation.binary.measurements import from_logit
 from tde_core.evaluation.binary.phases import MELTING, Phases
 from tde_core.models import curves
 from tde_core.streams.pairs import Pair
@@ -66,33 +66,6 @@ def monotectics(pair: Pair, solid: int, T: Floats, gap: Floats) -> Iterator[Spec
     over = crystals.supersaturation(pair.phases, solid, T, np.nan_to_num(gap[:, 0])) + 0 * gap[:, 0]
     for at in np.flatnonzero(over[1:] * over[:-1] < 0):
         yield from _solved(pair, "monotectic", equations, [T[at], *gap[at]], MELTING)
-
-
-def vapor_over(phases: Phases, T: Floats, x: Floats) -> tuple[Floats, Floats]:
-    """The bubble pressure and y of liquids well below their critical points."""
-    K = np.exp(phases.ideal_ln_k(T, np.full(len(T), 1e3), x)) * fractions(x)
-    pressure, y = 1e3 * K.sum(axis=1), K[:, 0] / K.sum(axis=1)
-    for _ in range(25):
-        amounts = np.exp(phases.ln_k(T, pressure, x, y)[0]) * fractions(x)
-        pressure, y = pressure * amounts.sum(axis=1), amounts[:, 0] / amounts.sum(axis=1)
-    return pressure, y
-
-
-def three_phase_points(pair: Pair, p: float, T: Floats, gap: Floats) -> Iterator[SpecialPoint]:
-    """Two liquids boil together: at a heteroazeotrope, if the vapor lies between them."""
-
-    def equations(phases: Phases, point: Floats) -> Floats:
-        ln_k = phases.ln_k(point[:1], np.array([p]), from_logit(point[1:2]), from_logit(point[3:]))[0, 0]
-        liquid, vapor = (-np.logaddexp(0, [-s, s]) for s in point[[1, 3]])
-        return np.append(_imbalance(phases, point), ln_k + liquid - vapor)
-
-    pressure, y = vapor_over(pair.phases, T, from_logit(np.nan_to_num(gap[:, 0])))
-    over = np.log(pressure / p) + 0 * gap[:, 0]
-    for at in np.flatnonzero(over[1:] * over[:-1] < 0):
-        start = [T[at], *gap[at], *np.clip(logit(y[at : at + 1]), -30, 30)]
-        for point in _solved(pair, "threePhase", equations, start, ("vaporPressure",)):
-            kind = "heteroazeotrope" if point.x[0] < point.x[2] < point.x[1] else point.kind
-            yield replace(point, kind=kind, p=p)
 
 
 def _imbalance(phases: Phases, point: Floats) -> Floats:

@@ -16,6 +16,15 @@ from tde_client.files import write_whole
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+POINTS = {
+    "azeotrope": "Azeotrope",
+    "heteroazeotrope": "Heteroazeotrope",
+    "threePhase": "Two liquids boil",
+    "upperConsolute": "Upper consolute point",
+    "lowerConsolute": "Lower consolute point",
+    "eutectic": "Eutectic",
+    "monotectic": "Monotectic",
+}
 _FORMATS = (".png", ".svg", ".pdf")
 _STYLES = {
     "bubble": ("tab:blue", "bubble points"),
@@ -80,9 +89,10 @@ def _draw(axes: "Axes", diagram: api.Diagram, first: str) -> None:
     for point in diagram.special_points:
         height = getattr(point, up)
         axes.plot(list(point.mole_fraction), [height] * len(point.mole_fraction), "k*")
-        axes.annotate(
-            point.kind, (point.mole_fraction[-1], height), (4, 4), textcoords="offset points", fontsize=8
-        )
+        # The label lies towards the middle, so that it stays in the frame.
+        place, text = (point.mole_fraction[-1], height), POINTS[point.kind].lower()
+        side, step = ("right", -4) if place[0] > 0.5 else ("left", 4)
+        axes.annotate(text, place, (step, 5), textcoords="offset points", fontsize=8, ha=side)
     if across == "mole_fraction":
         axes.set_xlim(0, 1)
     else:

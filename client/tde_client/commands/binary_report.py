@@ -35,15 +35,6 @@ OPTIONS: list[click.Option] = [
     ),
 ]
 
-_POINTS = {
-    "azeotrope": "Azeotrope",
-    "heteroazeotrope": "Heteroazeotrope",
-    "threePhase": "Two liquids boil",
-    "upperConsolute": "Upper consolute point",
-    "lowerConsolute": "Lower consolute point",
-    "eutectic": "Eutectic",
-    "monotectic": "Monotectic",
-}
 _TESTS = {"herington": "H", "vanNess": "V", "point": "P", "infiniteDilution": "I", "endPoint": "E"}
 
 
@@ -129,7 +120,7 @@ def _special_points(binary: api.BinaryEvaluation, names: Sequence[str]) -> Itera
                 parts = f"of {names[0]} {measured(x[0], U[0])} and {measured(x[1], U[1])} in the liquids"
                 parts += f", {measured(x[2], U[2])} in the vapor" if x[2:] else ""
             flag = ", extrapolated" * point.extrapolated
-            yield f"{_POINTS[point.kind]}{state}, mole fractions {parts}{flag}"
+            yield f"{binary_plot.POINTS[point.kind]}{state}, mole fractions {parts}{flag}"
         if diagram.kind == "isobar" and not binary.azeotropes:
             yield f"No azeotrope with one liquid at {diagram.fixed:g} Pa."
 

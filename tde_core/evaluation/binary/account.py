@@ -16,6 +16,8 @@ from tde_core.fitting.correlated import SetErrors, SetFit
 from tde_core.models.model import Model, Source
 
 RELATIVE = "ln"
+# A set with less than this share of the greatest weight does not widen the model's range.
+_HEARD = 0.02
 _UNITS = {VAPOR: "mole fraction", ENTHALPY: "J/mol", "excessVolume": "m3/mol"}
 
 
@@ -42,7 +44,8 @@ def fitted(
         found = {"deviation": _rms(fit.deviations[rows]), "unit": _UNITS.get(name, RELATIVE)}
         reports.append(replace(_report(name, one), weight=float(weight), **fate, **found))  # type: ignore[arg-type]
         misfits[name] += ratios[rows][kept].tolist()
-        temperatures += one.states[kept & np.isfinite(one.states[:, T]), T].tolist()
+        if weight >= _HEARD * fit.weights.max():
+            temperatures += one.states[kept & np.isfinite(one.states[:, T]), T].tolist()
     sets = (*reports, *left_out(data))
     if temperatures:
         model = replace(model, basis="experimental", T_range=(min(temperatures) - 1, max(temperatures) + 1))
@@ -59,7 +62,7 @@ def _report(quantity: str, data: Measurements) -> SetReport:
         data.citation.doi,
         data.kind,
         quantity,
-        (float(known.min()), float(known.max())) if len(known) else (),
+        (float(known.min()), float(known.max())) if len(known) and data.kind != "criticalPressure" else (),
         used=0,
         rejected=len(data),
         reason=data.reason,

@@ -52,6 +52,8 @@ def evaluate(pair: PairData, equations: Sequence[str], options: Options) -> Fitt
     trials, candidates = [], []
     for equation in equations:
         try:
+            if equation == "wilson" and equations[1:] and problem.may_split:
+                raise NotAvailable("two liquids are expected, which it cannot give")
             trials.append(problem.best_form(equation))
             candidates.append(Candidate(equation, trials[-1].fit.score))
         except NotAvailable as error:
@@ -79,6 +81,7 @@ class _Problem:
         self._span = (min([0.87 * self._T_middle, *measured]), max([1.15 * self._T_middle, *measured]))
         self.expected = Expectation(pair.pures, self._T_middle)
         self._miscibility = Miscibility(pair.sets, pair.envelope, self.expected, self._span)
+        self.may_split = self._miscibility.may_split
 
     def run_pilot(self) -> None:
         """Margules is nearly linear, so it needs no start. It gives the others theirs, and the errors."""

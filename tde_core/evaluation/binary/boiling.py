@@ -13,8 +13,9 @@ from tde_core.models import curves
 PRESSURE, VAPOR = "pressure", "vaporComposition"
 
 # Standard errors that no fit is asked to beat: in ln p and y, and of each pure vapor pressure.
-_FLOORS = {False: (0.002, 0.004, 0.002), True: (0.015, 0.008, 0.01)}
-_PAPER_BIAS = 0.05
+_FLOORS = {False: (0.002, 0.008, 0.002), True: (0.015, 0.008, 0.01)}
+# A paper's standard error in ln γ∞, if its data pass every test. It grows as their quality falls.
+_PAPER_BIAS, _LEAST_QUALITY = 0.018, 0.25
 _AZEOTROPE_SLOPE = 0.3
 
 
@@ -27,6 +28,7 @@ class Boiling:
     def __init__(self, data: Sequence[Measurements]) -> None:
         self._measured, self._stated = stacked(data)
         self.states = np.where(np.isnan(self._measured), [350.0, ATMOSPHERE, 0.5, 0.5], self._measured)
+        self._quality = np.repeat([one.quality for one in data], list(map(len, data)))
         self._is_dew = np.isnan(self._measured[:, X])
         self._has_pressure, self._has_vapor = _has_pressure(self._measured), _has_vapor(self._measured)
         parts = [(PRESSURE, one.where(_has_pressure(one.states))) for one in data]
@@ -92,7 +94,8 @@ class Boiling:
         y = fractions(centre[1])
         both = y.prod(axis=1, keepdims=True)
         # Laboratories differ by more than they state, as if each had a slightly different ln γ.
-        of_paper = _PAPER_BIAS * fractions(states[:, X])[:, ::-1] ** 2
+        bias = _PAPER_BIAS / np.maximum(self._quality, _LEAST_QUALITY)
+        of_paper = bias[:, None] * fractions(states[:, X])[:, ::-1] ** 2
         patterns = (
             np.hstack([y * doubts, (y * of_paper).sum(axis=1, keepdims=True)]),
             both

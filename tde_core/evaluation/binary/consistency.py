@@ -48,6 +48,10 @@ def tested(data: Measurements, phases: Phases) -> Measurements:
     tests: dict[str, float] = {}
     if len(np.unique(x[x % 1 > 0])) >= _FEWEST_POINTS and np.ptp(x) > 0.4:
         own = _OwnFit.of(whole, phases)
+        # One misprint must not fail a whole table. The pair's fit still sees the point, and judges it.
+        if own.misprint is not None and len(np.unique(x[x % 1 > 0])) >= 2 * _FEWEST_POINTS:
+            rest = whole.where(np.arange(len(whole)) != own.misprint)
+            whole, own = rest, _OwnFit.of(rest, phases)
         if own.misses.max() > 0.1 and _is_swapped(whole, phases, own):
             return data.rejected(SWAPPED)
         tests[END_POINT] = max(0.1, 2 / np.maximum(100 * own.misses, 1).sum())
@@ -62,11 +66,13 @@ class _OwnFit:
     """Van Ness's test: mean deviations in ln p and y from NRTL fitted to one set, its end points free.
 
     `misses` is how far those lie outside the uncertainties of the vapor pressures and of the fit, in ln p.
+    `misprint` is the place of a point that lies far from all the others.
     """
 
     pressure: float
     vapor: float
     misses: Floats
+    misprint: int | None
 
     @classmethod
     def of(cls, data: Measurements, phases: Phases) -> "_OwnFit":
@@ -92,7 +98,11 @@ class _OwnFit:
         errors = np.sqrt(np.diag(correlated.inverse(np.einsum("ik,jk->ij", slopes, slopes)))[3:])
         doubts = vapor_pressure_doubts(phases, temperatures[[x.argmax(), x.argmin()]]).diagonal()
         allowed = COVERAGE * np.hypot(doubts, errors * max(pressure, vapor, 0.003) / 0.01)
-        return cls(pressure, vapor if has_y.any() else 0.03, np.maximum(np.abs(found[3:]) - allowed, 0))
+        in_p, in_y = (np.abs(part[0]) for part in deviations(found[None]))
+        in_p[has_y] += in_y
+        misprint = int(in_p.argmax()) if in_p.max() > 0.02 + 5 * np.median(in_p) else None
+        misses = np.maximum(np.abs(found[3:]) - allowed, 0)
+        return cls(pressure, vapor if has_y.any() else 0.03, misses, misprint)
 
 
 def _is_swapped(data: Measurements, phases: Phases, stated: _OwnFit) -> bool:

@@ -4,11 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from tde_core.compounds.identity import atom_counts
 from tde_core.constants import Floats
 from tde_core.errors import NotAvailable
 from tde_core.evaluation.binary.measurements import fractions
 from tde_core.evaluation.binary.phases import Phases
 from tde_core.evaluation.results import Pure
+from tde_core.prediction import unifac_groups
 from tde_core.prediction.unifac import Unifac
 from tde_core.prediction.unifac_groups import DORTMUND, NIST_KT, NIST_MODIFIED, ORIGINAL
 
@@ -23,6 +25,8 @@ _OF_ENERGIES = 1 / np.sqrt(np.sum(_BOTH.prod(axis=1)))
 _GROUPS = (((DORTMUND, NIST_MODIFIED), 1.0), ((NIST_KT, ORIGINAL), 1.6))
 # Standard errors in ln γ∞, and in its slope and curvature against T₀/T: a constant, and a share of its size.
 _CONSTANT, _SHARE = np.array([0.08, 0.2, 1.0]), np.array([0.09, 0.17, 0.3])
+# Further errors: for each polar group beyond so many, and for each heavy atom beyond so many.
+_OF_POLAR_GROUPS, _OF_ATOMS = (0.35, 1.5), (0.04, 14)
 _UNGUIDED = np.array([3.0, 3.0, 6.0])
 _ASYMMETRY = 0.8
 
@@ -50,7 +54,8 @@ class Expectation:
             sizes = np.array([np.sqrt(np.sum(part**2)) for part in self.profile])
             discord = np.array([np.sqrt(np.sum(np.ptp(part, axis=0) ** 2)) for part in each])
             widening *= 1.0 if len(self.methods) > 1 else 1.4
-            self.spreads = np.hypot(widening * (_CONSTANT + _SHARE * sizes), 0.6 * discord)
+            usual = np.hypot(widening * (_CONSTANT + _SHARE * sizes), 0.6 * discord)
+            self.spreads = np.hypot(usual, max(_intricacy(pure, self.methods[0].method) for pure in pures))
 
     def ln_gamma(self, T: Floats, x1: Floats) -> Floats:
         return np.asarray(np.mean([method.ln_gamma(T, x1) for method in self.methods], axis=0))
@@ -87,3 +92,11 @@ class Expectation:
     def _energies(ln_gamma: Floats) -> Floats:
         gibbs = (ln_gamma * _BOTH).sum(axis=-1)[..., 1:-1]
         return np.asarray(gibbs * _OF_ENERGIES / np.sqrt(_BOTH[1:-1].prod(axis=1)))
+
+
+def _intricacy(pure: Pure, method: str) -> float:
+    """A standard error in ln γ∞. UNIFAC was fitted to small molecules, whose groups do not feel each other."""
+    polar = unifac_groups.polar_count(pure.compound, method)
+    heavy = sum(count for atom, count in atom_counts(pure.compound.formula).items() if atom != "H")
+    parts = ((_OF_POLAR_GROUPS, polar), (_OF_ATOMS, heavy))
+    return float(np.hypot.reduce([error * max(count - free, 0) for (error, free), count in parts]))

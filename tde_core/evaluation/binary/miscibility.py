@@ -36,6 +36,7 @@ class Miscibility:
         liquids = [one for one in data if one.kind not in (LLE, SLE) and not one.kind.startswith("critical")]
         states, _ = stacked(usable(liquids))
         self.mixes = self._measured(states[np.isfinite(states[:, [T, X]]).all(axis=1)])
+        self.may_split = envelope.exists
         is_predicted = np.zeros((len(self._T), 1), bool)
         if envelope.exists:
             lean, rich = (limit[:, None] for limit in envelope.limits(self._T))
@@ -48,6 +49,7 @@ class Miscibility:
             )
             least = binodal.stabilities(ln_gamma.reshape(len(self._T), -1, 2), _GRID).min(axis=1)
             is_predicted = (least > 0)[:, None]
+            self.may_split = bool(((least <= 0) & ~self.mixes.all(axis=1)).any())
         self._watched = self.mixes | is_predicted
 
     def penalties(self, phases: Phases, stiffness: float = 1.0) -> Floats:

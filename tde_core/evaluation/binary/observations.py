@@ -35,6 +35,8 @@ Part = tuple[str, Measurements]
 # The share of a point's standard error that is also common to its whole set.
 _BIAS = 0.7
 _PATTERNS = 3
+# The limits of a liquid's stability, as shares of a symmetric mixture's.
+_STABILITIES = (0.3, 2.0)
 
 
 class Observation(Protocol):
@@ -123,12 +125,10 @@ class _TieLines(_Liquid):
 
     def __init__(self, data: Sequence[Measurements]) -> None:
         super().__init__(data)
-        self.other = self.states[:, Y].copy()
+        self.other, self._slope = self.states[:, Y].copy(), self._stability()
 
     def deviations(self, phases: Phases) -> Floats:
-        change = phases.ln_activity(self.T, self.other, self.p) - phases.ln_activity(self.T, self.x, self.p)
-        distance = (change * fractions(self.other)).sum(axis=-1)
-        return np.asarray(distance / ((self.other - self.x) * self._stability()))
+        return np.asarray(self._distance(phases) / self._slope)
 
     def settle(self, phases: Phases) -> None:
         conditions, place = np.unique(
@@ -138,6 +138,10 @@ class _TieLines(_Liquid):
         s, given = logit(self.x), logit(self.states[:, Y])
         found = np.clip(np.where(given > s, rich, lean), -30, 30)
         self.other = from_logit(np.where((found - s) / (given - s) > 0.5, found, given))
+        # Where the model has a gap, the scale that makes the deviation the true error in composition.
+        usual, error = self._stability(), np.where(given > s, lean, rich) - s
+        secant = np.abs(self._distance(phases)[0] / error)
+        self._slope = np.where(np.isfinite(secant), usual * np.clip(secant / usual, *_STABILITIES), usual)
 
     def errors(self, phases: Phases) -> tuple[Floats, Floats]:
         both = self.x * (1 - self.x)
@@ -145,6 +149,10 @@ class _TieLines(_Liquid):
         # Classical models cannot follow the flat top of a real gap.
         floor = (0.25 if phases.is_cubic else 0.04) + 0.02 / self._stability()
         return np.hypot(stated, floor), np.zeros((len(both), 0))
+
+    def _distance(self, phases: Phases) -> Floats:
+        change = phases.ln_activity(self.T, self.other, self.p) - phases.ln_activity(self.T, self.x, self.p)
+        return np.asarray((change * fractions(self.other)).sum(axis=-1) / (self.other - self.x))
 
     def _stability(self) -> Floats:
         """d ln a/d ln x, as a symmetric mixture has it at the ends of a gap as wide as the measured one."""

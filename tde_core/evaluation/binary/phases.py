@@ -17,6 +17,7 @@ from tde_core.models import curves, liquid, mixture, table
 CUBIC = "peng-robinson"
 MELTING = ("normalFreezingPoint", "heatOfFusionAtNormalFreezingPoint")
 
+_TRANSITION = ("solidTransitionTemperature", "heatOfSolidTransition")
 _NO_VAPOR = -60.0
 _STEP = 1e-4
 
@@ -102,6 +103,14 @@ def can_crystallise(pure: Pure) -> bool:
 
 
 def ln_crystal_activity(pure: Pure, T: Floats) -> Floats:
-    """ln(xγ) at saturation, ΔH/R (1/Tm − 1/T): a pure crystal, with no transition and no change in Cp."""
+    """ln(xγ) at saturation with a pure crystal: Σ ΔH/R (1/Tₜ − 1/T), with no change in Cp.
+
+    The sum is over melting and, below it, the highest transition between crystals.
+    """
     melting, enthalpy = (pure.model(name).value for name in MELTING)
-    return enthalpy / R * (1 / melting - 1 / T)
+    found = enthalpy / R * (1 / melting - 1 / T)
+    if all(name in pure.models for name in _TRANSITION):
+        change, heat = (pure.model(name).value for name in _TRANSITION)
+        if change < melting:
+            found += heat / R * np.minimum(1 / change - 1 / T, 0)
+    return found

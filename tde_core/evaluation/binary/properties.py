@@ -24,7 +24,7 @@ _LEAST_SIZES = {"excessVolume": 6e-7, "excessEnthalpy": 600.0, "viscosity": 0.3,
 _LEAST_SHARE = 0.05
 # Left-out papers miss a fit by so many times what its own data suggest.
 _CAUTION = 2.0
-# Tried in turn while a fit is inadequate and gains by them.
+# Tried in turn while a fit is inadequate or gains by them.
 _SKEWS = (0.6, 0.85, 0.95, 0.985, 0.996)
 
 
@@ -56,9 +56,10 @@ def _best_fit(pair: PairData, name: str, data: Sequence[Measurements]) -> Fitted
         for sign in (1, -1):
             for skew in _SKEWS:
                 score, found = _fit(name, data, excess, sign * skew)
-                if score > least - 2:
+                if score < least - 2:
+                    least, best = score, found
+                elif max(best.adequacy.values(), default=np.inf) < 1:
                     break
-                least, best = score, found
     return best
 
 

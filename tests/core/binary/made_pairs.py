@@ -7,14 +7,24 @@ import numpy as np
 
 from tde_core.archive.content import Citation, Column, DataSet, Phase
 from tde_core.evaluation.binary import binodal, crystals, on_demand
-from tde_core.evaluation.binary.measurements import from_logit
+from tde_core.evaluation.binary.measurements import fractions, from_logit
 from tde_core.evaluation.binary.phases import Phases
 from tde_core.evaluation.cache import ModelCache
 from tde_core.evaluation.evaluator import Evaluator
-from tde_core.streams import pairs, special_points
+from tde_core.streams import pairs
 
 ACROSS = np.linspace(0.04, 0.96, 14)
 UNITS = {"temperature": "K", "pressure": "Pa"}
+
+
+def vapor_over(phases, T, x):
+    """The bubble pressure and y of liquids well below their critical points."""
+    K = np.exp(phases.ideal_ln_k(T, np.full(len(T), 1e3), x)) * fractions(x)
+    pressure, y = 1e3 * K.sum(axis=1), K[:, 0] / K.sum(axis=1)
+    for _ in range(25):
+        amounts = np.exp(phases.ln_k(T, pressure, x, y)[0]) * fractions(x)
+        pressure, y = pressure * amounts.sum(axis=1), amounts[:, 0] / amounts.sum(axis=1)
+    return pressure, y
 
 
 class Bench:
@@ -60,7 +70,7 @@ class Bench:
         return self.random.normal(0, size, count)
 
     def isotherm(self, paper, truth, T, x=ACROSS, spoil=lambda p, x, y: (p, x, y)):
-        p, y = special_points.vapor_over(truth, np.full(len(x), T), x)
+        p, y = vapor_over(truth, np.full(len(x), T), x)
         p, x, y = spoil(p * np.exp(self.noise(0.002, len(x))), x, y + self.noise(0.002, len(x)) * y * (1 - y))
         state = ("Temperature", T), ("Mole fraction", x, "Liquid", 0)
         self.publish(paper, ("Liquid", "Gas"), ("Vapor or sublimation pressure", p), *state)

@@ -51,10 +51,12 @@ def test_a_consolute_point_lies_where_the_coefficient_is_two(bench, slope, kind)
 
 def test_the_ideal_eutectic_of_benzene_and_naphthalene(bench):
     made = bench("benzene", "naphthalene")
-    point = points(drawn(made, "margules", (0.0,)).condensed())["eutectic"]
+    diagram = drawn(made, "margules", (0.0,)).condensed()
+    point = points(diagram)["eutectic"]
     T = brentq(lambda T: sum(np.exp(ln_crystal_activity(pure, T)) for pure in made.pures) - 1, 200, 278)
     assert (point.T, *point.x) == pytest.approx((T, np.exp(ln_crystal_activity(made.pures[0], T))), abs=1e-4)
     assert pytest.approx(269.7, abs=1) == T
+    assert [np.nanmin(curve.T) for curve in diagram.curves] == pytest.approx([T] * 3, abs=0.1)
 
 
 def test_water_and_benzene_boil_on_a_flat_line_and_freeze_at_monotectics(bench):
@@ -67,7 +69,10 @@ def test_water_and_benzene_boil_on_a_flat_line_and_freeze_at_monotectics(bench):
     assert (line.T == point.T).all()
     assert np.nanmin(bubble.T) > point.T - 1e-3
     assert np.isnan(bubble.T[(bubble.x > point.x[0]) & (bubble.x < point.x[1])]).all()
-    assert np.nanmax(np.abs(np.diff(dew.x[np.isfinite(dew.x)]))) < 0.35
+    assert np.nanmax(np.abs(np.diff(dew.x[np.isfinite(dew.x)]))) < 0.04
+    (at_its_T,) = diagrams.isotherm(point.T).points
+    assert (at_its_T.kind, at_its_T.p) == ("heteroazeotrope", pytest.approx(101325))
+    assert at_its_T.x == pytest.approx(point.x)
     assert pytest.approx(278.5, abs=0.5) == points(condensed)["monotectic"].T
 
 
@@ -75,6 +80,16 @@ def test_peng_robinson_gives_acetone_and_octane_a_gap_a_monotectic_and_a_eutecti
     with np.errstate(all="ignore"):
         found = points(Diagrams(bench("acetone", "octane").evaluate("peng-robinson")).condensed())
     assert found["eutectic"].T < 178.6 < found["monotectic"].T < 216.4 < found["upperConsolute"].T
+
+
+def test_the_loops_of_methane_and_propane_close_at_their_critical_points(bench):
+    with np.errstate(all="ignore"):
+        diagrams = Diagrams(bench("methane", "propane").evaluate())
+        (bubble, dew), loop = diagrams.isotherm(280.0).curves, diagrams.isopleth(0.5).curves
+    top = np.nanargmax(bubble.p)
+    assert bubble.x[top] == pytest.approx(dew.x[top], abs=0.015)
+    assert (loop[0].T[-1], loop[0].p[-1]) == (loop[1].T[-1], loop[1].p[-1])
+    assert loop[1].T.max() > loop[1].T[-1] + 5
 
 
 def test_the_other_order_gives_the_same_physics(evaluator):

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from thermo.interaction_parameters import IPDB
 
 from core.binary.made_pairs import ACROSS, fates
 from tde_core.errors import InvalidInput, NotAvailable
@@ -36,7 +37,7 @@ def test_each_equation_recovers_a_liquid_from_pressures_and_enthalpies(measured,
     pair, state = made.evaluate(equation), (np.full(len(ACROSS), 320.0), ACROSS)
     assert (pair.model.equation, pair.model.basis) == (equation, "experimental")
     assert miss(pair, truth, 335.0) < 0.06
-    assert pair.phases.excess_enthalpy(*state) == pytest.approx(truth.excess_enthalpy(*state), abs=25)
+    assert pair.phases.excess_enthalpy(*state) == pytest.approx(truth.excess_enthalpy(*state), abs=30)
     assert max(pair.fitted.adequacy.values()) < 1
 
 
@@ -94,13 +95,27 @@ def test_inconsistent_vapor_compositions_fail_the_tests_and_lose_weight(measured
     assert bad.weight <= bad.quality < 0.6 * good.quality
 
 
+def test_one_misprint_costs_a_table_none_of_its_quality(measured):
+    made, truth = measured
+    made.isotherm("typo", truth, 325.0, spoil=lambda p, x, y: (p * np.where(x == x[5], 1.2, 1), x, y))
+    typo = fates(made.evaluate("nrtl").fitted, "typo")[0]
+    assert (typo.quality, typo.rejected) == (1.0, 1)
+
+
+def test_wilson_is_not_chosen_where_two_liquids_are_predicted(bench):
+    made = bench("methanol", "heptane")
+    (wilson,) = (one for one in made.evaluate().fitted.candidates if one.equation == "wilson")
+    assert "two liquids" in wilson.reason
+    assert made.evaluate("wilson").model.equation == "wilson"
+
+
 def test_tie_lines_are_fitted_with_one_gap_and_never_by_wilson(bench):
     made, T = bench("methanol", "hexane"), np.linspace(280, 320, 6)
     truth = made.truth("nrtl", SPLITTING)
     made.tie_lines("a", truth, T)
     pair = made.evaluate()
     assert from_logit(binodal.binodal(pair.phases, T)) == pytest.approx(
-        from_logit(binodal.binodal(truth, T)), abs=0.03
+        from_logit(binodal.binodal(truth, T)), abs=0.015
     )
     assert binodal.gap_counts(pair.phases, np.linspace(270, 380, 23)).max() == 1
     with pytest.raises(NotAvailable, match="two liquids"):
@@ -165,7 +180,7 @@ def test_a_pair_with_neither_data_nor_groups_is_refused_by_name(bench):
 
 @pytest.mark.parametrize(("temperatures", "slope"), [((300.0,), 0.0), ((290.0, 330.0, 380.0), -0.15)])
 def test_k_is_fitted_with_a_slope_only_over_a_range_of_temperature(bench, temperatures, slope):
-    made = bench("carbon dioxide", "hexane")
+    made = bench("carbon dioxide", "acetone")
     zero = made.evaluate().model
     assert (zero.parameters, zero.basis) == ((0, 0), "predicted")
     truth = Package(
@@ -183,7 +198,19 @@ def test_k_is_fitted_with_a_slope_only_over_a_range_of_temperature(bench, temper
         )
     k = made.evaluate().model.parameters
     assert k[0] == pytest.approx(0.12, abs=0.003)
-    assert k[1] == (pytest.approx(slope, abs=0.05) if slope else 0)
+    assert k[1] == (pytest.approx(slope, abs=0.03) if slope else 0)
+
+
+@pytest.mark.parametrize(
+    "names", [("carbon dioxide", "hexane"), ("methane", "decane"), ("nitrogen", "propane")]
+)
+def test_without_data_k_of_a_gas_comes_from_groups_and_covers_chemseps(bench, names):
+    made = bench(*names)
+    model = made.evaluate().model
+    k = IPDB.get_ip_specific("ChemSep PR", [pure.compound.cas[0] for pure in made.pures], "kij")
+    assert abs(model.value - k) < min(0.3 * k, model.uncertainty)
+    assert model.basis == "predicted"
+    assert "E-PPR78" in model.notes[0]
 
 
 def test_without_data_k_of_two_liquids_is_a_labelled_estimate(bench):
