@@ -52,5 +52,7 @@ def peer(names, k12=0.0, liquids=1):
         "liquid": thermo.CEOSLiquid(thermo.PRMIX, settings),
     }
     if liquids > 1:
-        return thermo.FlashVLN(constants, correlations, phases["gas"], [phases["liquid"]] * liquids)
+        return thermo.FlashVLN(
+            constants, correlations, gas=phases["gas"], liquids=[phases["liquid"]] * liquids
+        )
     return thermo.FlashVL(constants, correlations, **phases)
