@@ -202,7 +202,7 @@ def test_k_is_fitted_with_a_slope_only_over_a_range_of_temperature(bench, temper
 
 
 @pytest.mark.parametrize(
-    "names", [("carbon dioxide", "hexane"), ("methane", "decane"), ("nitrogen", "propane")]
+    "names", [("carbon dioxide", "hexane"), ("methane", "decane"), ("nitrogen", "decane")]
 )
 def test_without_data_k_of_a_gas_comes_from_groups_and_covers_chemseps(bench, names):
     made = bench(*names)
