@@ -40,7 +40,7 @@ def flash(mixture, z, **given):
     return flashes.flash(mixture, np.broadcast_to(np.array(z, float), (count, len(mixture))), columns)
 
 
-def peer(names, k12=0.0, liquids=1):
+def peer(names, k12=0.0):
     Tcs, Pcs, omegas = map(list, zip(*(FLUIDS[name] for name in names), strict=True))
     kijs = np.zeros((len(names), len(names)))
     kijs[0, 1] = kijs[1, 0] = k12
@@ -51,8 +51,4 @@ def peer(names, k12=0.0, liquids=1):
         "gas": thermo.CEOSGas(thermo.PRMIX, settings),
         "liquid": thermo.CEOSLiquid(thermo.PRMIX, settings),
     }
-    if liquids > 1:
-        return thermo.FlashVLN(
-            constants, correlations, gas=phases["gas"], liquids=[phases["liquid"]] * liquids
-        )
     return thermo.FlashVL(constants, correlations, **phases)

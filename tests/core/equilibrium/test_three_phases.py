@@ -74,9 +74,13 @@ def test_a_gas_is_found_over_water_and_a_compressed_oil():
 
 
 def test_a_liquid_is_found_close_to_a_dense_gas():
-    names, z, state = ["methane", "hydrogen sulfide"], [0.3716, 0.6284], {"T": 192.79, "p": 4.35e6}
-    found = flash(cubic(names, 0.08), z, **state)
-    expected = peer(names, 0.08, liquids=2).flash(zs=z, T=state["T"], P=state["p"])
-    assert [found.x2[0, 0], found.x[0, 0]] == pytest.approx(
-        sorted(x.zs[0] for x in expected.phases), abs=1e-6
-    )
+    names, T, p = ["methane", "hydrogen sulfide"], 192.79, 4.35e6
+    found, theirs = flash(cubic(names, 0.08), [0.3716, 0.6284], T=T, p=p), peer(names, 0.08)
+
+    def potentials(x, phase):
+        return np.log(x) + phase.to(T=T, P=p, zs=list(x)).lnphis()
+
+    plane = potentials(found.x[0], theirs.liquid)
+    assert potentials(found.x2[0], theirs.liquid) == pytest.approx(plane, abs=1e-8)
+    for x in np.linspace([0.005, 0.995], [0.995, 0.005], 199):
+        assert min(x @ (potentials(x, phase) - plane) for phase in (theirs.liquid, theirs.gas)) > -1e-8
