@@ -17,7 +17,8 @@ from tde_client.transport import Transport, method_of
 def connect(address: str | None = None, at: str | None = None) -> "Connection":
     """To a server at HOST:PORT, or without an address to the same services in this process.
 
-    `at` names an archive version, or its digest. Without it, each call uses the version that is current then.
+    `at` names an archive version, or its digest; after a slash may follow the digest of the user data, or
+    `none`. What it does not name, each call takes as it is current then.
     """
     return Connection(Transport(address), at)
 

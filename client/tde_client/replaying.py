@@ -36,22 +36,31 @@ class Replay:
     causes: dict[str, tuple[str, str]]
     stamp: common_pb2.Stamp
     lacks_version: bool
+    lacks_user_data: bool
 
 
 def replay(transport: Transport, receipt: Receipt, at: str | None, frozen: str | None) -> Replay:
-    """At the receipt's own version, unless `at` names another or the archive lacks it."""
-    request, lacks_version = receipt.request, False
+    """At the receipt's own version and user data, unless `at` names others or they are not here."""
+    request, stamp = receipt.request, receipt.stamp
     pinned = request.package if hasattr(request, "package") else request
-    pinned.at = at or receipt.stamp.digest
+    version, _, user_data = (at or "").partition("/")
+    versions = [version] if version else [stamp.digest, ""]
+    states = [user_data] if user_data else [stamp.user_data_digest or "none", "current"]
+    choices = [f"{version}/{state}" for version in versions for state in states]
     if frozen or getattr(pinned, "frozen", ""):
-        pinned.frozen, pinned.frozen_digest, pinned.at = frozen or pinned.frozen, "", at or ""
-    try:
-        response: Any = transport.call(request, receipt.response_type)
-    except UnknownVersion:
-        if at:
-            raise
-        pinned.at, lacks_version = "", True
-        response = transport.call(request, receipt.response_type)
+        pinned.frozen, pinned.frozen_digest, choices = frozen or pinned.frozen, "", [at or ""]
+    for choice in choices:
+        pinned.at = choice
+        try:
+            response: Any = transport.call(request, receipt.response_type)
+            break
+        except UnknownVersion:
+            if choice == choices[-1]:
+                raise
+    lacks_version, lacks_user_data = (
+        choice.startswith("/") and not frozen,
+        choice.endswith("/current") and not user_data,
+    )
     stamps = (receipt.stamp, response.stamp)
     causes = {
         cause: (_described(stamps[0], name), _described(stamps[1], name))
@@ -59,7 +68,7 @@ def replay(transport: Transport, receipt: Receipt, at: str | None, frozen: str |
         if getattr(stamps[0], name) != getattr(stamps[1], name)
     }
     changes = list(_changes("", receipt.result, as_data(response), None))
-    return Replay(changes, causes, response.stamp, lacks_version)
+    return Replay(changes, causes, response.stamp, lacks_version, lacks_user_data)
 
 
 def _described(stamp: common_pb2.Stamp, name: str) -> str:

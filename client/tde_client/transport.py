@@ -150,7 +150,7 @@ class _Remote:
                         message=f"{error.code().name}: {error.details()}"
                     )
                     return
-                # No call changes anything, so it is safe to repeat one once the server is back.
+                # Safe to repeat once the server is back: a call that changes anything has a request id.
                 if is_last or not self._reconnects():
                     break
         raise errors.Unreachable(f"no server answers at {self._address}; start one with tde-server")

@@ -9,6 +9,8 @@ from pathlib import Path
 from tde_api.v1 import archive_pb2, common_pb2, streams_pb2
 from tde_core.archive.snapshot import Version
 from tde_core.archive.store import Archive
+from tde_core.archive.user.overlay import SEPARATOR, Overlay, overlay
+from tde_core.archive.user.store import UserStore
 from tde_core.errors import InvalidInput
 from tde_core.evaluation.cache import ModelCache
 from tde_core.evaluation.engine import engine_version
@@ -16,6 +18,15 @@ from tde_core.evaluation.evaluator import Evaluator
 from tde_core.streams import draws, opening
 from tde_core.streams.package import Package
 from tde_server.frozen_packages import FrozenPackages
+
+_NONE, _CURRENT = "none", "current"
+
+
+@dataclass(frozen=True)
+class View(Version):
+    """A version of the archive, under the state of the user data that has this digest."""
+
+    user_data: str
 
 
 @dataclass(frozen=True)
@@ -30,13 +41,16 @@ class Library:
     def __init__(self, folder: Path, frozen_files: Sequence[Path] = ()) -> None:
         self.folder = folder
         self.frozen = FrozenPackages(folder / "packages", frozen_files)
+        self.user_store = UserStore(folder)
         self.last_update_check: archive_pb2.UpdateCheck | None = None
         self._cache = ModelCache(folder / "cache")
         self._archive: Archive | None = None
         self._opening = threading.Lock()
         # Taken now: an upgrade may replace the files under a running server.
         self._engine = engine_version()
+        self.snapshot = functools.lru_cache(64)(self._snapshot)
         self.evaluator = functools.lru_cache(64)(self._evaluator)
+        self._whole_digest = functools.lru_cache(256)(self.user_store.whole_digest)
         self._package = functools.lru_cache(256)(self._assemble)
 
     @property
@@ -46,17 +60,30 @@ class Library:
             self._archive = self._archive or Archive(self.folder)
             return self._archive
 
-    def version(self, at: str) -> Version:
-        """Read anew for each request, which is how the server follows the updater."""
-        return self.archive.version(at) if at else self.archive.current()
+    def version(self, at: str, name: str = "") -> View:
+        """Read anew for each request, which is how the server follows the updater and the user data.
 
-    def stamp(self, version: Version) -> common_pb2.Stamp:
-        return common_pb2.Stamp(version=version.name, digest=version.digest, engine=self._engine)
+        `at` is VERSION or VERSION/USER DATA. `name` chooses among the versions that have one digest.
+        """
+        wanted, _, user_data = at.partition(SEPARATOR)
+        named = [v for v in self.archive.versions() if (v.name, v.digest) == (name, wanted)] if name else []
+        version = named[0] if named else self.archive.version(wanted) if wanted else self.archive.current()
+        if user_data in ("", _CURRENT):
+            return View(**vars(version), user_data=self.user_store.digest())
+        return View(**vars(version), user_data="" if user_data == _NONE else self._whole_digest(user_data))
 
-    def version_of(self, handle: streams_pb2.PackageHandle) -> Version:
-        known = self.archive.versions() if handle.version_name else []
-        pinned = [v for v in known if (v.name, v.digest) == (handle.version_name, handle.at)]
-        return pinned[0] if pinned else self.version(handle.at)
+    def stamp(self, view: View) -> common_pb2.Stamp:
+        return common_pb2.Stamp(
+            version=view.name, digest=view.digest, user_data_digest=view.user_data, engine=self._engine
+        )
+
+    def version_of(self, handle: streams_pb2.PackageHandle) -> View:
+        return self.version(handle.at, handle.version_name)
+
+    def pin(self, handle: streams_pb2.PackageHandle, stamp: common_pb2.Stamp) -> None:
+        """Make the handle keep to this version and these user data, whatever comes."""
+        handle.at = f"{stamp.digest}{SEPARATOR}{stamp.user_data_digest or _NONE}"
+        handle.version_name = stamp.version
 
     def open(self, handle: streams_pb2.PackageHandle) -> Opened:
         if handle.frozen:
@@ -66,7 +93,12 @@ class Library:
             opened = Opened(self._package(version, _recipe(handle)), self.stamp(version))
         if not handle.HasField("draw"):
             return opened
-        source = (opened.stamp.digest, opened.stamp.frozen_digest, _recipe(handle))
+        source = (
+            opened.stamp.digest,
+            opened.stamp.user_data_digest,
+            opened.stamp.frozen_digest,
+            _recipe(handle),
+        )
         return Opened(
             _drawn(_Keyed(source, opened.package), handle.draw.seed, handle.draw.index), opened.stamp
         )
@@ -75,6 +107,7 @@ class Library:
         return opening.evaluate_all(self.evaluator(self.version_of(handle)), _recipe(handle), self.folder)
 
     def close(self) -> None:
+        self.user_store.close()
         if self._archive:
             self._archive.close()
 
@@ -84,7 +117,12 @@ class Library:
             raise InvalidInput(
                 f"the frozen package {handle.frozen!r} is not the one that was opened: its file differs"
             )
-        asked = (handle.at, handle.model.lower(), handle.gas.lower())
+        version, _, user_data = handle.at.partition(SEPARATOR)
+        if not (origin.user_data_digest or _NONE).startswith(user_data):
+            raise InvalidInput(
+                f"{handle.frozen!r} is frozen with the user data {origin.user_data_digest or _NONE}"
+            )
+        asked = (version, handle.model.lower(), handle.gas.lower())
         held = ((origin.version, origin.digest), (package.model, "auto"), (package.gas, "auto"))
         if any(choice and choice not in options for choice, options in zip(asked, held, strict=True)):
             raise InvalidInput(
@@ -116,10 +154,13 @@ class Library:
             raise InvalidInput(f"the package lacks {found.name}; it holds {held}")
         return keys.index(found.key)
 
-    def _evaluator(self, version: Version) -> Evaluator:
-        return Evaluator(self.archive.snapshot(version), self._cache)
+    def _snapshot(self, view: View) -> Overlay:
+        return overlay(self.archive, self.user_store, view, view.user_data)
 
-    def _assemble(self, version: Version, recipe: opening.Recipe) -> Package:
+    def _evaluator(self, view: View) -> Evaluator:
+        return Evaluator(self.snapshot(view), self._cache)
+
+    def _assemble(self, version: View, recipe: opening.Recipe) -> Package:
         for _ in opening.evaluate_all(self.evaluator(version), recipe, self.folder):
             pass
         return opening.open_package(self.evaluator(version), recipe)

@@ -12,10 +12,18 @@ from google.protobuf import message_factory
 from google.protobuf.message import DecodeError, Message
 from google.rpc import code_pb2, error_details_pb2, status_pb2
 
-from tde_api.v1 import archive_pb2, cape_open_pb2, evaluation_pb2, pure_pb2, streams_pb2
+from tde_api.v1 import (
+    archive_pb2,
+    cape_open_pb2,
+    data_pb2,
+    evaluation_pb2,
+    pure_pb2,
+    streams_pb2,
+    user_data_pb2,
+)
 from tde_core import errors
 from tde_server.library import Library
-from tde_server.services import archive, evaluation, packages, pure, streams
+from tde_server.services import archive, data, evaluation, packages, pure, streams, user_data
 from tde_server.services.cape_open import compounds, equilibrium, lists, routines
 
 log = logging.getLogger(__name__)
@@ -26,6 +34,8 @@ _HANDLERS: dict[ModuleType, tuple[ModuleType, ...]] = {
     streams_pb2: (streams, packages),
     evaluation_pb2: (evaluation,),
     archive_pb2: (archive,),
+    data_pb2: (data,),
+    user_data_pb2: (user_data,),
     cape_open_pb2: (lists, compounds, routines, equilibrium),
 }
 

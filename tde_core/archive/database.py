@@ -18,8 +18,9 @@ _BUSY_SECONDS = 60.0
 class Database:
     """Safe to share between threads: each gets its own connection."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, holds: str = "archive") -> None:
         self.path = path
+        self._holds = holds
         self._local = threading.local()
 
     def query(self, sql: str, parameters: Sequence[object] = ()) -> list[Any]:
@@ -69,7 +70,7 @@ class Database:
         try:
             yield
         except (sqlite3.Error, OSError) as error:
-            raise ArchiveError(f"cannot use the archive {self.path}: {error}") from error
+            raise ArchiveError(f"cannot use the {self._holds} {self.path}: {error}") from error
 
     def close(self) -> None:
         """Close the calling thread's connection."""

@@ -96,6 +96,12 @@ class Snapshot:
             return inflate(*row)
         raise ArchiveError(f"version {self.version.name} lacks record {record_hash[:16]}")
 
+    def starting_with(self, digits: str) -> list[Record]:
+        """The records whose hash starts with these hexadecimal digits."""
+        sql = f"SELECT hash, body FROM records r WHERE hash BETWEEN ? AND ? AND {self._is_member}"
+        rows = self._database.query(sql, [bytes.fromhex(digits.ljust(64, fill)) for fill in "0f"])
+        return [inflate(*row) for row in rows]
+
     def records(self, term: str) -> list[Record]:
         """The records indexed under a term of `Record.terms`, by hash."""
         rows = self._database.query(

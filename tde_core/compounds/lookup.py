@@ -69,7 +69,7 @@ def resolve(identifier: str, directory: Directory) -> Compound:
         return _only(text, directory.compounds("key", text), directory)
     if CAS_NUMBER.fullmatch(number := fold_name(text).lstrip("0")):
         return _only(text, directory.compounds("cas", number) or from_lists(number, directory), directory)
-    if any(_MIXTURE.search(name) for name in spellings(text)):
+    if is_mixture(text):
         raise UnknownCompound(f"{text!r} is a mixture, not one compound; give its components")
     for reading in (_by_formula, _by_name, _by_structure, _by_synonym, _by_any_formula):
         if found := reading(text, directory):
@@ -77,6 +77,10 @@ def resolve(identifier: str, directory: Directory) -> Compound:
     near = difflib.get_close_matches(spellings(text)[-1], list(directory.names()), n=4, cutoff=0.75)
     hint = f"; did you mean {' or '.join(map(repr, near))}?" if near else "; try its CAS number or SMILES"
     raise UnknownCompound(f"unknown compound {text!r}{hint}")
+
+
+def is_mixture(name: str) -> bool:
+    return any(_MIXTURE.search(spelling) for spelling in spellings(name))
 
 
 def with_synonym(text: str, directory: Directory) -> list[Compound]:

@@ -24,6 +24,15 @@ def from_smiles(smiles: str) -> Compound | None:
     return from_inchi(inchi) if inchi else None
 
 
+def from_mol_file(text: str) -> Compound | None:
+    """The compound that a MOL file, or an SD file with one entry, draws; None if it draws none."""
+    first, _, rest = text.replace("\r\n", "\n").partition("\n$$$$")
+    with rdBase.BlockLogs():
+        molecule = None if rest.strip() else Chem.MolFromMolBlock(first)
+        inchi = Chem.MolToInchi(molecule) if molecule else ""
+    return from_inchi(inchi) if inchi else None
+
+
 def from_inchi(inchi: str) -> Compound | None:
     """The compound that an InChI describes, or None if it is malformed or not a standard InChI."""
     molecule = _read_inchi(inchi) if inchi.startswith("InChI=1S/") else None

@@ -17,6 +17,7 @@ from itertools import combinations
 from pathlib import Path
 
 from tde_core.archive.store import Archive
+from tde_core.archive.user.overlay import reopened
 from tde_core.errors import TdeError
 from tde_core.evaluation.binary import on_demand
 from tde_core.evaluation.cache import ModelCache
@@ -118,7 +119,7 @@ def _start_helpers(stack: ExitStack, evaluator: Evaluator, recipe: Recipe, folde
 
 def _help(folder: str, digest: str, place: int, count: int, recipe: dict[str, Sequence[str]]) -> None:
     archive = Archive(Path(folder), starter=False)
-    evaluator = Evaluator(archive.snapshot(archive.version(digest)), ModelCache(Path(folder, "cache")))
+    evaluator = Evaluator(reopened(archive, digest), ModelCache(Path(folder, "cache")))
     wanted = Recipe(tuple(recipe["compounds"]), str(recipe["model"]), str(recipe["gas"]))
     for identifier in wanted.compounds[::-1][place::count]:
         evaluator.pure(identifier)

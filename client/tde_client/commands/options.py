@@ -9,6 +9,7 @@ from typing import Any
 
 import click
 
+from tde_client.commands import quantities
 from tde_client.errors import InvalidInput
 from tde_client.transport import Transport
 
@@ -48,7 +49,9 @@ def common(command: Command) -> Command:
 
     @click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
     @click.option("--server", metavar="HOST:PORT", help="Ask a running server, rather than calculate here.")
-    @click.option("--at", metavar="VERSION", help="Use this archive version, rather than the current one.")
+    @click.option(
+        "--at", metavar="VERSION", help="Use this archive version; VERSION/none also ignores the user data."
+    )
     @functools.wraps(command)
     def with_common(as_json: bool, server: str | None, at: str | None, **arguments: Any) -> None:
         command(Common(as_json, server, at), **arguments)
@@ -56,23 +59,37 @@ def common(command: Command) -> Command:
     return with_common
 
 
-def _numbers(context: click.Context, option: click.Parameter, text: str | None) -> list[float] | None:
-    if text is None:
-        return None
+def _numbers(kind: str, text: str | None) -> list[float] | None:
     try:
-        return [float(part) for part in text.split(",")]
+        return None if text is None else quantities.parse(text, kind)
     except ValueError as error:
-        raise click.BadParameter(
-            f"{text!r} is not a number, or numbers between commas, in SI units"
-        ) from error
+        raise click.BadParameter(str(error)) from error
 
 
 def numbers(flag: str, name: str, meaning: str) -> Callable[[Command], Command]:
-    return click.option(flag, name, callback=_numbers, metavar="N[,N...]", help=meaning)
+    """A list or a range. An option whose name is no kind of `quantities.UNITS` takes fractions."""
+    kind = name if name in quantities.UNITS else "fraction"
+    return click.option(
+        flag,
+        name,
+        callback=lambda _, __, text: _numbers(kind, text),
+        metavar="N[,N...]|FROM:TO:STEP",
+        help=meaning,
+    )
 
 
-temperatures = numbers("--T", "T", "Temperature in K.")
-pressures = numbers("--p", "p", "Pressure in Pa.")
+def number(flag: str, name: str, kind: str, meaning: str) -> Callable[[Command], Command]:
+    def only(context: click.Context, option: click.Parameter, text: str | None) -> float | None:
+        found = _numbers(kind, text)
+        if found and found[1:]:
+            raise click.BadParameter(f"{text!r} is more than one number")
+        return found[0] if found else None
+
+    return click.option(flag, name, callback=only, metavar="N", help=meaning)
+
+
+temperatures = numbers("--T", "T", "Temperature in K, or with a unit, as in 25C.")
+pressures = numbers("--p", "p", "Pressure in Pa, or with a unit, as in 1atm.")
 model = click.option(
     "--model",
     default="auto",

@@ -86,4 +86,5 @@ def aligned(rows: Sequence[Sequence[str]], indent: str = "  ") -> list[str]:
 
 def stamped(stamp: Stamp | common_pb2.Stamp) -> str:
     frozen = f", frozen as {stamp.frozen_digest[:12]}" if stamp.frozen_digest else ""
-    return f"Archive version {stamp.version} ({stamp.digest[:12]}){frozen}, engine {stamp.engine}."
+    own = f", user data {stamp.user_data_digest[:12]}" if stamp.user_data_digest else ""
+    return f"Archive version {stamp.version} ({stamp.digest[:12]}){own}{frozen}, engine {stamp.engine}."

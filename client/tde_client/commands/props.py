@@ -12,13 +12,15 @@ from tde_client.connection import Connection
 from tde_client.errors import StateFailed
 from tde_client.results import Property
 
+_UNITS = {"T": "K", "p": "Pa"}
+
 
 @click.command()
 @click.argument("compound")
 @click.argument("name", metavar="PROPERTY")
 @options.temperatures
 @options.pressures
-@click.option("--model", default="auto", hidden=True)
+@click.option("--model", default="auto", help="data-only ignores the compound's reference equation.")
 @options.receipt
 @options.common
 def props(
@@ -40,12 +42,14 @@ def props(
         raise StateFailed("; ".join(found.failures.values()))
     per_state = ("value", "uncertainty", "ok", "status", "extrapolated")
     data = plain(found) | {field: np.atleast_1d(getattr(found, field)) for field in per_state}
-    states = [f"{t:g} K" for t in T] if T else [f"{one:g} Pa" for one in p] if p else [""]
+    given = {name: values for name, values in (("T", T), ("p", p)) if values}
+    columns = [[f"{value:g} {_UNITS[name]}" for value in values] for name, values in given.items()]
+    states = [", ".join(state) for state in zip(*np.broadcast_arrays(*columns), strict=True)] or [""]
     finish(
         common.as_json,
         found,
         receipt,
-        data | ({"T": T} if T else {"p": p} if p else {}),
+        data | given,
         _property_lines(found, states),
     )
 

@@ -77,6 +77,8 @@ def _replay_lines(outcome: replaying.Replay) -> Iterator[str]:
     )
     if outcome.lacks_version:
         yield "The receipt's version is not in this archive, so the current one was used."
+    if outcome.lacks_user_data:
+        yield "The receipt's user data were never here, so the current ones were used."
     if outcome.changes and not outcome.causes:
         yield "The stamps agree: the receipt was edited, or made on a processor that rounds differently."
     yield from aligned([_change_row(change) for change in outcome.changes[:_MAX_LISTED]])

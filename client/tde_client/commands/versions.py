@@ -19,8 +19,9 @@ def status(common: options.Common) -> None:
     """Show the versions and frozen packages on offer, and the updates that a server has seen."""
     with common.transport() as transport:
         response = transport.call(archive_pb2.GetStatusRequest(), archive_pb2.GetStatusResponse)
-    if common.at and not any(common.at in (version.name, version.digest) for version in response.versions):
-        raise UnknownVersion(f"the archive has no version {common.at!r}")
+    asked = (common.at or "").partition("/")[0]
+    if asked and not any(asked in (version.name, version.digest) for version in response.versions):
+        raise UnknownVersion(f"the archive has no version {asked!r}")
     rows = [
         [
             "*" * (v.name == response.stamp.version),
@@ -32,6 +33,8 @@ def status(common: options.Common) -> None:
         for v in response.versions
     ]
     lines = [f"Engine {response.stamp.engine}. Versions, with * for the current one:", *aligned(rows)]
+    if response.stamp.user_data_digest:
+        lines.append(f"User data: {response.stamp.user_data_digest[:12]}, which `tde data list` shows")
     if response.frozen_packages:
         lines.append(f"Frozen packages: {', '.join(response.frozen_packages)}")
     if response.HasField("updates"):
@@ -56,7 +59,11 @@ def diff(common: options.Common, old: str, new: str, compounds: tuple[str, ...],
     )
     with common.transport() as transport:
         response = transport.call(request, evaluation_pb2.CompareVersionsResponse)
-    stamps = [f"{stamp.version} ({stamp.digest[:12]})" for stamp in (response.old_stamp, response.stamp)]
+    stamps = [
+        f"{stamp.version} ({stamp.digest[:12]})"
+        + f" with user data {stamp.user_data_digest[:12]}" * bool(stamp.user_data_digest)
+        for stamp in (response.old_stamp, response.stamp)
+    ]
     lines = [line for system in response.systems for line in _system_lines(system)]
     legend = "Each property is shown where it moved most; U is its old uncertainty, x1 the first compound."
     show(common.as_json, response, [f"From {stamps[0]} to {stamps[1]}", *lines, "", f"{LEGEND} {legend}"])

@@ -3,6 +3,9 @@
 isort:skip_file
 Types that all services share. Units are SI and the basis is the mole.
 Every uncertainty is expanded, at a confidence of 95 %.
+
+Wherever a request names a version, as in `at`, it may go on with a slash and a state of the user data:
+its digest or the first 8 or more digits of that, "none", or "current", which is the default.
 """
 
 from collections import abc as _abc

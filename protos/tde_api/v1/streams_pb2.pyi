@@ -21,8 +21,8 @@ DESCRIPTOR: _descriptor.FileDescriptor
 
 @_typing.final
 class PackageHandle(_message.Message):
-    """Names a package. The handle that OpenPackage returns is pinned to its version. One written by hand
-    works too, and without `at` follows the current version.
+    """Names a package. The handle that OpenPackage returns is pinned to its version and its user data. One
+    written by hand works too, and without `at` follows the current ones.
     """
 
     DESCRIPTOR: _descriptor.Descriptor
@@ -38,7 +38,7 @@ class PackageHandle(_message.Message):
     model: _builtins.str
     """"auto" (also when empty), "peng-robinson", "ideal", or an activity model such as "nrtl"."""
     at: _builtins.str
-    """An archive version's name or digest. Empty: the current one."""
+    """An archive version's name or digest, or VERSION/USER DATA. Empty: the current ones."""
     frozen: _builtins.str
     """The name of a frozen package that the server holds, in place of `model` and `at`."""
     frozen_digest: _builtins.str

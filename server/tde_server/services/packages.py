@@ -23,7 +23,7 @@ def open_package(
     if asked.frozen:
         handle.frozen, handle.frozen_digest = asked.frozen, stamp.frozen_digest
     else:
-        handle.at, handle.version_name = stamp.digest, stamp.version
+        library.pin(handle, stamp)
     pairs = sorted((min(places), max(places), model.basis) for places, model in package.pairs.items())
     return streams_pb2.OpenPackageResponse(
         package=handle,
@@ -45,8 +45,7 @@ def open_package_with_progress(
     handle = request.package
     if not handle.frozen:
         # Pinned first, or an update meanwhile would start it all again.
-        version = library.version_of(handle)
-        handle.at, handle.version_name = version.digest, version.name
+        library.pin(handle, library.stamp(library.version_of(handle)))
         for step in library.evaluate_all(handle):
             yield streams_pb2.OpenPackageWithProgressResponse(progress=streams_pb2.Progress(**vars(step)))
     yield streams_pb2.OpenPackageWithProgressResponse(

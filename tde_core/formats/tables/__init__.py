@@ -1,0 +1,1 @@
+"""Tables of measurements as laboratories save them: CSV, TSV and xlsx."""
