@@ -12,7 +12,6 @@ from tde_core.archive.user.overlay import SEPARATOR, Overlay
 from tde_core.archive.user.store import Plan
 from tde_core.errors import InvalidInput
 from tde_core.formats import amendments
-from tde_core.formats.remarks import remarks
 from tde_server.library import Library
 from tde_server.services import data
 
@@ -25,6 +24,9 @@ class _Request(Protocol):
 
 
 def add_data(library: Library, request: api.AddDataRequest) -> api.AddDataResponse:
+    # It loads the evaluations, which an answer from cached models must not.
+    from tde_core.formats.remarks import remarks
+
     name, snapshot = _short("name", request.file.name) or "a file", _snapshot(library, request)
     _short("source", request.file.source)
     found = data.understood(request.file, snapshot)
