@@ -1,0 +1,1 @@
+"""Solvent design (Diky et al., J. Chem. Inf. Model. 2013, 53, 249)."""

@@ -1,0 +1,100 @@
+"""A pair's activity coefficients at one temperature, from its fitted model or from UNIFAC."""
+
+import functools
+from dataclasses import dataclass
+
+import numpy as np
+
+from tde_core.archive.content import DataSet
+from tde_core.constants import COVERAGE, Floats
+from tde_core.errors import NotAvailable
+from tde_core.evaluation.binary import binodal, on_demand
+from tde_core.evaluation.binary.measurements import SLE, fractions, from_logit
+from tde_core.evaluation.binary.options import Options
+from tde_core.evaluation.evaluator import Evaluator
+from tde_core.models import curves, liquid
+from tde_core.models.model import Basis
+from tde_core.prediction.unifac import Unifac
+from tde_core.prediction.unifac_groups import DORTMUND, NIST_KT, NIST_MODIFIED, ORIGINAL
+from tde_core.solvents.pools import Candidate
+
+# Of s = ln(x₁/x₂). The ends stand for infinite dilution.
+GRID = np.concatenate([[-600.0], binodal.FINE_GRID[::2], [600.0]])
+
+_X = from_logit(GRID)
+_STEP = 0.01
+# The first tier that applies is averaged. The expanded uncertainty of ln γ∞ is a constant and a share of it.
+_TIERS = (((DORTMUND, NIST_MODIFIED), 0.7, 0.3), ((NIST_KT, ORIGINAL), 1.0, 0.45))
+_UNIFAC_RANGE = (275.0, 425.0)
+
+Groups = tuple[tuple[str, tuple[tuple[int, int], ...]], ...]
+
+
+@dataclass(frozen=True)
+class Mixing:
+    """`ln_gamma` and its expanded uncertainty `doubt` are GRID × 2.
+
+    `saw_crystals` says that the model was fitted to solubilities, and so holds that fit's view of the crystals.
+    """
+
+    ln_gamma: Floats
+    doubt: Floats
+    basis: Basis
+    model: str
+    extrapolated: bool
+    saw_crystals: bool = False
+
+    def dilute(self, place: int) -> tuple[float, float]:
+        """ln γ∞ of one compound in the other, and its uncertainty."""
+        return float(self.ln_gamma[-place, place]), float(self.doubt[-place, place])
+
+    @property
+    def splits(self) -> bool:
+        return bool((binodal.stabilities(self.ln_gamma, GRID) < 0).any())
+
+
+def fitted(evaluator: Evaluator, first: str, second: str, T: float) -> Mixing | None:
+    """For two compounds' keys. None unless measured phase equilibria support a model."""
+    if not any(map(_is_equilibrium, evaluator.snapshot.data_sets(first, second))):
+        return None
+    pures = [evaluator.pure(key) for key in sorted([first, second])]
+    found = on_demand.pair_fit(evaluator, on_demand.BEST, *pures, Options(on_demand.usual_gas(evaluator, pures)))
+    if (model := found.model) is None or model.basis == "predicted":
+        return None
+    trials = np.array([model.parameters, *(model.parameters + _STEP * model.error_directions())])
+    order = slice(None, None, 1 if first < second else -1)
+    tables = liquid.binary_tables(model.equation, trials)
+    each = liquid.binary_ln_gammas(tables, np.full(len(_X), T), fractions(_X)[:, order])[..., order]
+    doubt = COVERAGE * np.sqrt(np.sum((each[1:] - each[0]) ** 2, axis=0)) / _STEP
+    is_outside = bool(curves.is_outside(model, np.array([T]))[0])
+    saw_crystals = any(one.kind == SLE and one.used for one in found.sets)
+    return Mixing(each[0], doubt, model.basis, model.equation, is_outside, saw_crystals)
+
+
+def predicted(first: Candidate, second: Candidate, T: float) -> Mixing | None:
+    """None where no UNIFAC has the groups and their parameters."""
+    return _predicted(tuple(first.groups.items()), tuple(second.groups.items()), T)
+
+
+@functools.lru_cache(1024)
+def _predicted(first: Groups, second: Groups, T: float) -> Mixing | None:
+    groups = dict(first), dict(second)
+    for methods, constant, share in _TIERS:
+        each = {}
+        for method in methods:
+            if all(method in known for known in groups):
+                try:
+                    each[method] = Unifac(method, *(dict(known[method]) for known in groups))
+                except NotAvailable:
+                    continue
+        if each:
+            values = np.array([unifac.ln_gamma(np.full(len(_X), T), _X) for unifac in each.values()])
+            mean = values.mean(axis=0)
+            doubt = np.hypot(constant * fractions(_X)[:, ::-1] ** 2 + share * np.abs(mean), np.ptp(values, axis=0))
+            return Mixing(mean, doubt, "predicted", " and ".join(each), not _UNIFAC_RANGE[0] <= T <= _UNIFAC_RANGE[1])
+    return None
+
+
+def _is_equilibrium(data: DataSet) -> bool:
+    measured = [column.quantity.lower() for column in data.columns if column.role == "property"]
+    return len(data.phases) > 1 or any("activity" in quantity or "henry" in quantity for quantity in measured)
