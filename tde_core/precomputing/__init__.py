@@ -1,0 +1,1 @@
+"""Evaluating a whole version ahead of need."""
