@@ -9,7 +9,7 @@ import sys
 
 import click
 
-from tde_client.commands import data, evaluate, props, reproduce, streams, versions
+from tde_client.commands import data, evaluate, precompute, props, reproduce, solvents, streams, versions
 from tde_client.commands.output import printable
 from tde_client.errors import Error
 
@@ -23,6 +23,8 @@ _SUBCOMMANDS = [
     reproduce.replay,
     versions.diff,
     versions.status,
+    solvents.solvents,
+    precompute.precompute,
 ]
 
 

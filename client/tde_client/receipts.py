@@ -8,7 +8,7 @@ from typing import Any
 from google.protobuf import json_format
 from google.protobuf.message import Message
 
-from tde_api.v1 import common_pb2, evaluation_pb2, pure_pb2, streams_pb2
+from tde_api.v1 import common_pb2, evaluation_pb2, pure_pb2, solvents_pb2, streams_pb2
 from tde_client.errors import InvalidInput
 from tde_client.files import write_whole
 from tde_client.transport import method_of
@@ -23,6 +23,7 @@ _CALLS: dict[str, tuple[type[Message], type[Message]]] = {
         (streams_pb2.GetSinglePhasePropertyRequest, streams_pb2.GetSinglePhasePropertyResponse),
         (streams_pb2.GetTwoPhasePropertyRequest, streams_pb2.GetTwoPhasePropertyResponse),
         (evaluation_pb2.EvaluateRequest, evaluation_pb2.EvaluateResponse),
+        (solvents_pb2.FindSolventsRequest, solvents_pb2.FindSolventsResponse),
     )
 }
 

@@ -12,9 +12,9 @@ from tde_core.archive.store import Archive
 from tde_core.archive.user.overlay import SEPARATOR, Overlay, overlay
 from tde_core.archive.user.store import UserStore
 from tde_core.errors import InvalidInput
-from tde_core.evaluation.cache import ModelCache
 from tde_core.evaluation.engine import engine_version
 from tde_core.evaluation.evaluator import Evaluator
+from tde_core.evaluation.precomputed import PrecomputedCache
 from tde_core.streams import draws, opening
 from tde_core.streams.package import Package
 from tde_server.frozen_packages import FrozenPackages
@@ -43,7 +43,8 @@ class Library:
         self.frozen = FrozenPackages(folder / "packages", frozen_files)
         self.user_store = UserStore(folder)
         self.last_update_check: archive_pb2.UpdateCheck | None = None
-        self._cache = ModelCache(folder / "cache")
+        self._cache = PrecomputedCache(folder / "cache")
+        self.precomputed = self._cache.store
         self._archive: Archive | None = None
         self._opening = threading.Lock()
         # Taken now: an upgrade may replace the files under a running server.

@@ -17,13 +17,25 @@ from tde_api.v1 import (
     cape_open_pb2,
     data_pb2,
     evaluation_pb2,
+    precompute_pb2,
     pure_pb2,
+    solvents_pb2,
     streams_pb2,
     user_data_pb2,
 )
 from tde_core import errors
 from tde_server.library import Library
-from tde_server.services import archive, data, evaluation, packages, pure, streams, user_data
+from tde_server.services import (
+    archive,
+    data,
+    evaluation,
+    packages,
+    precompute,
+    pure,
+    solvents,
+    streams,
+    user_data,
+)
 from tde_server.services.cape_open import compounds, equilibrium, lists, routines
 
 log = logging.getLogger(__name__)
@@ -37,6 +49,8 @@ _HANDLERS: dict[ModuleType, tuple[ModuleType, ...]] = {
     data_pb2: (data,),
     user_data_pb2: (user_data,),
     cape_open_pb2: (lists, compounds, routines, equilibrium),
+    solvents_pb2: (solvents,),
+    precompute_pb2: (precompute,),
 }
 
 # The gRPC code and the CAPE-OPEN name of each failure.

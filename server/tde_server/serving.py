@@ -16,6 +16,8 @@ from tde_server.library import Library
 # Far more than cores, so that requests which wait for an evaluation leave threads for the rest.
 _THREADS = 64
 _GRACE_SECONDS = 5.0
+# It starts processes, and runs whatever a scheduler sends back.
+_LOCAL_ONLY = "tde_api.v1.PrecomputeService"
 
 
 class Server:
@@ -28,13 +30,14 @@ class Server:
         ]
         self._server = grpc.server(ThreadPoolExecutor(_THREADS), options=options)
         self._health = health.HealthServicer()
-        for service, methods in routes.services().items():
+        offered = {name: methods for name, methods in routes.services().items() if name != _LOCAL_ONLY}
+        for service, methods in offered.items():
             handlers = {method: _handler(library, route) for method, route in methods.items()}
             self._server.add_generic_rpc_handlers([grpc.method_handlers_generic_handler(service, handlers)])
             self._health.set(service, health_pb2.HealthCheckResponse.SERVING)
         health_pb2_grpc.add_HealthServicer_to_server(self._health, self._server)
         reflection.enable_server_reflection(
-            [*routes.services(), health.SERVICE_NAME, reflection.SERVICE_NAME], self._server
+            [*offered, health.SERVICE_NAME, reflection.SERVICE_NAME], self._server
         )
         host = f"[{host}]" if ":" in host and not host.startswith("[") else host
         try:

@@ -12,7 +12,7 @@ _LIBRARIES = ("chemicals", "CoolProp", "numba", "numpy", "rdkit", "scipy", "ther
 def engine_version() -> str:
     """The release, and a hash of the core's source, its fitted tables and its libraries' versions."""
     root, fingerprint = Path(__file__).parent.parent, hashlib.sha256()
-    files = (file for pattern in ("*.py", "*.npz") for file in root.rglob(pattern))
+    files = (file for pattern in ("*.py", "*.npz", "*.txt") for file in root.rglob(pattern))
     for name in sorted(file.relative_to(root).as_posix() for file in files):
         fingerprint.update(name.encode() + (root / name).read_bytes().replace(b"\r\n", b"\n"))
     fingerprint.update(" ".join(map(metadata.version, _LIBRARIES)).encode())

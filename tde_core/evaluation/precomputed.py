@@ -31,7 +31,9 @@ def entry_name(key: tuple[str, ...]) -> str:
 
 class Store:
     def __init__(self, cache_folder: Path) -> None:
-        self._database = Database(cache_folder / engine_version() / "precomputed.sqlite", "precomputed models")
+        self._database = Database(
+            cache_folder / engine_version() / "precomputed.sqlite", "precomputed models"
+        )
 
     def create(self) -> None:
         with self._database.reporting_faults():
@@ -49,11 +51,17 @@ class Store:
 
     def entries(self, fingerprint: str) -> dict[str, bytes]:
         """Compressed, by name."""
-        return dict(self._database.query("SELECT name, body FROM entries WHERE fingerprint = ?", [fingerprint]))
+        return dict(
+            self._database.query("SELECT name, body FROM entries WHERE fingerprint = ?", [fingerprint])
+        )
 
-    def put(self, digest: str, fingerprint: str, summary: dict[str, Any], entries: Mapping[str, bytes]) -> None:
+    def put(
+        self, digest: str, fingerprint: str, summary: dict[str, Any], entries: Mapping[str, bytes]
+    ) -> None:
         with self._database.transaction() as connection:
-            connection.execute("INSERT OR REPLACE INTO outcomes VALUES (?, ?)", [fingerprint, json.dumps(summary)])
+            connection.execute(
+                "INSERT OR REPLACE INTO outcomes VALUES (?, ?)", [fingerprint, json.dumps(summary)]
+            )
             rows = [(fingerprint, *entry) for entry in entries.items()]
             connection.executemany("INSERT OR REPLACE INTO entries VALUES (?, ?, ?)", rows)
             connection.execute("INSERT OR IGNORE INTO members VALUES (?, ?)", [digest, fingerprint])
@@ -61,7 +69,9 @@ class Store:
     def share(self, digest: str, fingerprints: Iterable[str]) -> None:
         """Let what was evaluated for other versions serve this one."""
         with self._database.transaction() as connection:
-            connection.executemany("INSERT OR IGNORE INTO members VALUES (?, ?)", [(digest, f) for f in fingerprints])
+            connection.executemany(
+                "INSERT OR IGNORE INTO members VALUES (?, ?)", [(digest, f) for f in fingerprints]
+            )
 
     def find(self, key: tuple[str, ...]) -> bytes | None:
         """An entry's JSON."""
@@ -89,4 +99,8 @@ class PrecomputedCache(ModelCache):
     def get(
         self, key: tuple[str, ...], make: Callable[[], Result], read: Callable[[dict[str, Any]], Result]
     ) -> Result:
-        return super().get(key, make, read)
+        def stored_or_made() -> Result:
+            text = self.store.find(key)
+            return read(json.loads(text)) if text else make()
+
+        return super().get(key, stored_or_made, read)

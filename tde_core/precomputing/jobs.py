@@ -87,7 +87,7 @@ def _pair(evaluator: Evaluator, keys: tuple[str, ...]) -> Summary:
     pair = pairs.evaluate(evaluator, keys)
     model, split = pair.model, []
     if model.T_range and not pair.phases.is_cubic:
-        T = np.linspace(*model.T_range, 2 + int(np.ptp(model.T_range) / _LLE_STEP))
+        T = np.linspace(model.T_range[0], model.T_range[1], 2 + int(np.ptp(model.T_range) / _LLE_STEP))
         split = T[binodal.gap_counts(pair.phases, T) > 0].tolist()
     return Summary("", "", model.equation, model.basis, list(model.T_range), split[:1] + split[-1:])
 
@@ -121,7 +121,9 @@ class _Recorder(ModelCache):
     ) -> Result:
         name = entry_name(key)
         if name not in self.entries:
-            self.entries[name] = zlib.compress(json.dumps(asdict(cast(Any, make())), allow_nan=False).encode())
+            self.entries[name] = zlib.compress(
+                json.dumps(asdict(cast(Any, make())), allow_nan=False).encode()
+            )
         if name not in self._results:
             self._results[name] = read(json.loads(zlib.decompress(self.entries[name])))
         return cast(Result, self._results[name])

@@ -7,6 +7,7 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from tde_core.archive import listing
 from tde_core.archive.content import DataSet
 from tde_core.archive.records import Record, system_term
 from tde_core.archive.snapshot import Snapshot
@@ -36,10 +37,17 @@ def with_compounds(systems: Sequence[System]) -> list[System]:
 
 
 class Run:
-    def __init__(self, snapshot: Snapshot, store: Store, workers: Workers, *, retries_failed: bool = False) -> None:
-        self._snapshot, self._store, self._workers, self._retries_failed = snapshot, store, workers, retries_failed
+    def __init__(
+        self, snapshot: Snapshot, store: Store, workers: Workers, *, retries_failed: bool = False
+    ) -> None:
+        self._snapshot, self._store, self._workers, self._retries_failed = (
+            snapshot,
+            store,
+            workers,
+            retries_failed,
+        )
         self._reactions = defaultdict(list)
-        for term in snapshot.terms("reaction:"):
+        for term in listing.terms(snapshot, "reaction:"):
             for key in term.partition(":")[2].split("|"):
                 self._reactions[key].append(term)
         self._records = functools.lru_cache(1024)(snapshot.records)
@@ -53,7 +61,9 @@ class Run:
             stage, missing = [system for system in systems if len(system) == size], []
             for start in range(0, len(stage), _BATCH):
                 known = {keys: self._stored(keys) for keys in stage[start : start + _BATCH]}
-                self._store.share(self._snapshot.version.digest, [self._fingerprint(k) for k in known if known[k]])
+                self._store.share(
+                    self._snapshot.version.digest, [self._fingerprint(k) for k in known if known[k]]
+                )
                 yield from (Outcome(keys, summary, True) for keys, summary in known.items() if summary)
                 missing += [keys for keys, summary in known.items() if not summary]
             # A death takes the other jobs in flight with it, so each of those gets a turn alone.
@@ -61,7 +71,9 @@ class Run:
             yield from self._evaluated(missing, suspects, is_alone=False)
             yield from self._evaluated(suspects, [], is_alone=True)
 
-    def _evaluated(self, systems: Sequence[System], suspects: list[System], *, is_alone: bool) -> Iterator[Outcome]:
+    def _evaluated(
+        self, systems: Sequence[System], suspects: list[System], *, is_alone: bool
+    ) -> Iterator[Outcome]:
         waiting, running = deque(systems), dict[Future[Any], System]()
         while waiting or running:
             room = 1 if is_alone else 2 * self._workers.capacity()
@@ -77,7 +89,9 @@ class Run:
                         suspects.append(keys)
                         continue
                     summary, entries = _DEATH, {}
-                self._store.put(self._snapshot.version.digest, self._fingerprint(keys), asdict(summary), entries)
+                self._store.put(
+                    self._snapshot.version.digest, self._fingerprint(keys), asdict(summary), entries
+                )
                 yield Outcome(keys, summary, False)
 
     def _stored(self, keys: System) -> Summary | None:
@@ -93,7 +107,7 @@ class Run:
         return jobs.fingerprint(*keys, *own, *(self._fingerprint((key,)) for key in keys if len(keys) > 1))
 
     def _job(self, keys: System) -> Job:
-        terms, known = self._own_terms(keys), {}
+        terms, known = self._own_terms(keys), dict[str, bytes]()
         for key in keys if len(keys) > 1 else ():
             terms += [system_term([key]), f"key:{key}"]
             known |= self._store.entries(self._fingerprint((key,)))

@@ -23,11 +23,16 @@ _FLOOR = 0.04
 
 
 class Unifac:
-    """Raises NotAvailable if a group or a parameter is missing, which thermo would take for zero."""
+    """Raises NotAvailable if a group or a parameter is missing, which thermo would take for zero.
 
-    def __init__(self, method: str, first: Compound, second: Compound) -> None:
+    A compound may be given as the counts of its subgroups.
+    """
+
+    def __init__(
+        self, method: str, first: Compound | dict[int, int], second: Compound | dict[int, int]
+    ) -> None:
         self.method, known = method, unifac_groups.tables(method)
-        counts = [unifac_groups.subgroups(compound, method) for compound in (first, second)]
+        counts = [c if isinstance(c, dict) else unifac_groups.subgroups(c, method) for c in (first, second)]
         numbers = sorted(counts[0] | counts[1])
         groups = [known.subgroups[number] for number in numbers]
         names = {group.main_group_id: group.main_group for group in groups}

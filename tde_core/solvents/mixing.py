@@ -57,8 +57,10 @@ def fitted(evaluator: Evaluator, first: str, second: str, T: float) -> Mixing | 
     """For two compounds' keys. None unless measured phase equilibria support a model."""
     if not any(map(_is_equilibrium, evaluator.snapshot.data_sets(first, second))):
         return None
-    pures = [evaluator.pure(key) for key in sorted([first, second])]
-    found = on_demand.pair_fit(evaluator, on_demand.BEST, *pures, Options(on_demand.usual_gas(evaluator, pures)))
+    pures = evaluator.pure(min(first, second)), evaluator.pure(max(first, second))
+    found = on_demand.pair_fit(
+        evaluator, on_demand.BEST, *pures, Options(on_demand.usual_gas(evaluator, pures))
+    )
     if (model := found.model) is None or model.basis == "predicted":
         return None
     trials = np.array([model.parameters, *(model.parameters + _STEP * model.error_directions())])
@@ -90,8 +92,12 @@ def _predicted(first: Groups, second: Groups, T: float) -> Mixing | None:
         if each:
             values = np.array([unifac.ln_gamma(np.full(len(_X), T), _X) for unifac in each.values()])
             mean = values.mean(axis=0)
-            doubt = np.hypot(constant * fractions(_X)[:, ::-1] ** 2 + share * np.abs(mean), np.ptp(values, axis=0))
-            return Mixing(mean, doubt, "predicted", " and ".join(each), not _UNIFAC_RANGE[0] <= T <= _UNIFAC_RANGE[1])
+            doubt = np.hypot(
+                constant * fractions(_X)[:, ::-1] ** 2 + share * np.abs(mean), np.ptp(values, axis=0)
+            )
+            return Mixing(
+                mean, doubt, "predicted", " and ".join(each), not _UNIFAC_RANGE[0] <= T <= _UNIFAC_RANGE[1]
+            )
     return None
 
 

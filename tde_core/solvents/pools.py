@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from tde_core.archive import listing
 from tde_core.archive.content import DataSet
 from tde_core.compounds.identity import Compound
 from tde_core.errors import NotAvailable
@@ -49,7 +50,7 @@ def pool(evaluator: Evaluator, name: str) -> tuple[Candidate, ...]:
             lines = COMMON_FILE.read_text(encoding="utf-8").splitlines()
             keys = [line.split()[0] for line in lines if not line.startswith("#")]
         else:
-            keys = [key for (key,) in snapshot.systems(1)]
+            keys = [key for (key,) in listing.systems(snapshot, 1)]
         compounds = (compound for key in sorted(keys) for compound in snapshot.compounds("key", key))
         found = (described(evaluator, compound) for compound in compounds if compound.inchi)
         return _Pool(tuple(one for one in found if one.coldest))
@@ -84,7 +85,9 @@ def _coldest_liquid(sets: Iterable[DataSet]) -> float | None:
 
 
 def _places(data: DataSet) -> list[int]:
-    return [at for at, column in enumerate(data.columns) if column.quantity in _TEMPERATURES and column.is_direct]
+    return [
+        at for at, column in enumerate(data.columns) if column.quantity in _TEMPERATURES and column.is_direct
+    ]
 
 
 def _from_data(data: dict[str, Any]) -> Candidate:

@@ -88,7 +88,9 @@ class Search:
         with np.errstate(all="ignore"):
             for candidate in pools.pool(self._evaluator, self._pool):
                 if candidate.key not in given and (assessed := self._ranked(candidate)):
-                    ranked.append((-assessed.figures[self.task.FIGURES[0]].value, candidate.key, candidate, assessed))
+                    ranked.append(
+                        (-assessed.figures[self.task.FIGURES[0]].value, candidate.key, candidate, assessed)
+                    )
             for *_, candidate, assessed in sorted(ranked):
                 if solvent := self._passed(candidate, assessed):
                     found.append(solvent)
@@ -150,8 +152,11 @@ class Search:
         return bool(reason)
 
 
-def _checked(limits: Mapping[str, tuple[float, float]], figures: Sequence[str]) -> dict[str, tuple[float, float]]:
-    known, found = [*figures, *properties.CONSTANTS, *properties.CURVES], {}
+def _checked(
+    limits: Mapping[str, tuple[float, float]], figures: Sequence[str]
+) -> dict[str, tuple[float, float]]:
+    known = [*figures, *properties.CONSTANTS, *properties.CURVES]
+    found: dict[str, tuple[float, float]] = {}
     for given, (low, high) in limits.items():
         name = identifier(given, known, "limit")
         if not low <= high:

@@ -11,6 +11,7 @@ from tde_core.errors import InvalidInput, NotAvailable
 from tde_core.evaluation.binary.phases import ln_crystal_activity
 from tde_core.evaluation.evaluator import Evaluator
 from tde_core.evaluation.results import Pure
+from tde_core.models.model import Basis
 from tde_core.solvents import crystal, figures, liquids, mixing, pools
 from tde_core.solvents.figures import Figure, Saturation, ratio
 from tde_core.solvents.mixing import Mixing
@@ -21,11 +22,15 @@ BASES = BOTH, EXPERIMENTAL, PREDICTED = "both", "experimental", "predicted"
 
 @dataclass(frozen=True)
 class Assessment:
-    """`pairs` has the model of each pair, by its name. `fault` says why the solvent cannot do the task."""
+    """`pairs` has the model of each pair, by its name. `fault` says why the solvent cannot do the task.
+
+    `split` is the basis of the model that gives it a second liquid with the carrier.
+    """
 
     figures: dict[str, Figure]
     pairs: dict[str, Mixing] = field(default_factory=dict)
     fault: str = ""
+    split: Basis | None = None
 
 
 class Task(ABC):
@@ -91,7 +96,9 @@ class Solid(Task):
 
     def _saturation(self, pair: Mixing, place: int) -> Saturation | None:
         if pair.saw_crystals:
-            return figures.saturation(pair, ln_crystal_activity(self.pures[place], np.array([self._T]))[0], 0.0)
+            return figures.saturation(
+                pair, ln_crystal_activity(self.pures[place], np.array([self._T]))[0], 0.0
+            )
         return figures.saturation(pair, *self._crystals[place])
 
 
@@ -149,13 +156,10 @@ class Extract(Task):
         }
         fault = "it takes up the carrier more readily than the solute" * (found["selectivity"].value <= 1)
         pairs = ranked.pairs | {f"{carrier.name} + {solvent.name}": pair}
-        return Assessment(found, pairs, fault if self._splits(solvent, pair) else "it mixes with the carrier")
-
-    def _splits(self, solvent: Candidate, pair: Mixing) -> bool:
-        """Measurements may be too thin for γ∞, and still show that the two mix."""
+        # Measurements may be too thin for γ∞, and still show whether the two mix.
         if pair.basis == "predicted" and self._basis == BOTH:
-            pair = mixing.fitted(self._evaluator, self._given[1].key, solvent.key, self._T) or pair
-        return pair.splits
+            pair = mixing.fitted(self._evaluator, carrier.key, solvent.key, self._T) or pair
+        return Assessment(found, pairs, fault if pair.splits else "it mixes with the carrier", pair.basis)
 
 
 TASKS: dict[str, type[Task]] = {"solid": Solid, "selective": Selective, "extract": Extract}

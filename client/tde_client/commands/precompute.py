@@ -21,8 +21,12 @@ _SECONDS_BETWEEN_REPORTS = 10.0
 
 @click.command()
 @click.argument("systems", nargs=-1, metavar='[COMPOUND|"COMPOUND + COMPOUND"]...')
-@click.option("--list", "listed", type=click.Path(path_type=Path), help="A text file with a system on each line.")
-@click.option("--workers", type=click.IntRange(1, 1024), help="Processes on this machine.  [default: one a core]")
+@click.option(
+    "--list", "listed", type=click.Path(path_type=Path), help="A text file with a system on each line."
+)
+@click.option(
+    "--workers", type=click.IntRange(1, 1024), help="Processes on this machine.  [default: one a core]"
+)
 @click.option("--scheduler", metavar="ADDRESS", help="Evaluate on this Dask cluster.")
 @click.option("--retry", is_flag=True, help="Also evaluate the systems that failed before.")
 @options.common
@@ -32,7 +36,9 @@ def precompute(common: options.Common, systems: tuple[str, ...], listed: Path | 
     It may be stopped at any time. A later run, at any version, evaluates only what is new or has other data.
     """
     if common.server:
-        raise InvalidInput("run tde precompute on the server's machine, with its TDE_HOME, and without --server")
+        raise InvalidInput(
+            "run tde precompute on the server's machine, with its TDE_HOME, and without --server"
+        )
     names = [*systems, *(_lines_of(listed) if listed else ())]
     chosen = [api.ChosenSystem(compounds=[part.strip() for part in name.split(" + ")]) for name in names]
     request = api.PrecomputeRequest(systems=chosen, at=common.at or "", **given)
@@ -48,9 +54,15 @@ def precompute(common: options.Common, systems: tuple[str, ...], listed: Path | 
     if not found:
         raise Error("the version has no data on any compound")
     found.sort(key=lambda reply: (len(reply.compounds), _name(reply)))
-    counts = Counter(reused=0, evaluated=0) + Counter("reused" if one.reused else "evaluated" for one in found)
+    counts = Counter(reused=0, evaluated=0) + Counter(
+        "reused" if one.reused else "evaluated" for one in found
+    )
     data = {name: counts[name] for name in ("evaluated", "reused")} | {"stamp": found[0].stamp}
-    rows = [{k: v for k, v in plain(one).items() if k not in ("stamp", "total")} for one in found if common.as_json]
+    rows = [
+        {k: v for k, v in plain(one).items() if k not in ("stamp", "total")}
+        for one in found
+        if common.as_json
+    ]
     show(common.as_json, data | {"systems": rows}, _summary(found, counts))
     if failed := sum(bool(one.failure) for one in found):
         raise Error(f"{failed:,} of {len(found):,} systems failed; the others are kept")
@@ -83,6 +95,8 @@ def _summary(found: list[api.PrecomputeResponse], counts: Counter[str]) -> Itera
     )
     if pairs:
         bases = Counter(plain(one)["basis"] if one.equation else "none" for one in pairs)
-        yield "The pairs' phase models: " + ", ".join(f"{count:,} {basis}" for basis, count in sorted(bases.items()))
+        yield "The pairs' phase models: " + ", ".join(
+            f"{count:,} {basis}" for basis, count in sorted(bases.items())
+        )
     yield from (f"  failed: {_name(one)}: {one.failure}" for one in found if one.failure)
     yield stamped(found[0].stamp)

@@ -40,9 +40,13 @@ _CLASSES: dict[str, Any] = {"multiple": True, "callback": _classes, "metavar": "
 @click.option("--max", "greatest", **_LIMIT, help="Likewise, as viscosityOfLiquid=0.002.")
 @click.option("--include", **_CLASSES, help="Only solvents of these classes, such as ester or ketone.")
 @click.option("--exclude", **_CLASSES, help="None of these classes, such as halogenated.")
-@click.option("--models", type=click.Choice(["both", "experimental", "predicted"]), default="both", show_default=True)
+@click.option(
+    "--models", type=click.Choice(["both", "experimental", "predicted"]), default="both", show_default=True
+)
 @click.option("--pool", type=click.Choice(["common", "archive"]), default="common", show_default=True)
-@click.option("--count", type=click.IntRange(1, 1000), default=25, show_default=True, help="The most to list.")
+@click.option(
+    "--count", type=click.IntRange(1, 1000), default=25, show_default=True, help="The most to list."
+)
 @click.option("--swap", is_flag=True, help="Let the two compounds change roles.")
 @options.receipt
 @options.common
@@ -80,16 +84,29 @@ def _lines(request: api.FindSolventsRequest, response: api.FindSolventsResponse)
             if values.property.lower() in {limit.name.lower() for limit in request.limits}
         )
     )
+    is_extraction = request.task == "extract"
     has_prediction = any(solvent.prediction for solvent in response.solvents)
-    rows = [["solvent", *response.figures, *limited, *["UNIFAC alone"] * has_prediction, "basis"]]
+    rows = [
+        [
+            "solvent",
+            *response.figures,
+            *limited,
+            *["UNIFAC alone"] * has_prediction,
+            *["split"] * is_extraction,
+            "basis",
+        ]
+    ]
     for solvent in response.solvents:
-        own = {one.property: measured(one.value[0], one.uncertainty[0], one.unit) for one in solvent.properties}
+        own = {
+            one.property: measured(one.value[0], one.uncertainty[0], one.unit) for one in solvent.properties
+        }
         rows.append(
             [
                 solvent.name,
                 *(_figure(solvent.figures, name) for name in response.figures),
                 *(own[name] for name in limited),
                 *[_figure(solvent.prediction, first)] * has_prediction,
+                *([replies.basis_of(solvent.split)] if is_extraction else []),
                 replies.basis_of(solvent.basis) + f", {EXTRAPOLATED}" * solvent.extrapolated,
             ]
         )
@@ -105,4 +122,8 @@ def _figure(figures: Mapping[str, api.Figure], name: str) -> str:
     if name not in figures:
         return ""
     found = figures[name]
-    return f"{found.value:.3g} ({found.low:.2g} to {found.high:.2g})"
+    return f"{_rounded(found.value, 3)} ({_rounded(found.low, 2)} to {_rounded(found.high, 2)})"
+
+
+def _rounded(value: float, digits: int) -> str:
+    return f"{float(f'{value:.{digits}g}'):g}"

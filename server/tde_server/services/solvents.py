@@ -45,6 +45,7 @@ def find_solvents(library: Library, request: api.FindSolventsRequest) -> api.Fin
             figures=_figures(solvent.found.figures),
             prediction=_figures(solvent.prediction),
             basis=messages.basis(solvent.basis),
+            split=messages.basis(solvent.found.split) if solvent.found.split else None,
             extrapolated=solvent.extrapolated,
             pairs=[
                 api.SolventPair(name=name, model=pair.model, basis=messages.basis(pair.basis))
