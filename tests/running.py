@@ -49,6 +49,15 @@ def run(home, command, *arguments):
 
 
 @contextmanager
+def started(home, command, *arguments):
+    with _start(home, command, arguments) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+@contextmanager
 def server(home, *arguments, port=0):
     """Yields the process, with its `address` and a function `log`."""
     with tempfile.TemporaryFile("a+") as log:

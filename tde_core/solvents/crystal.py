@@ -3,7 +3,7 @@
 import numpy as np
 
 from tde_core.constants import R
-from tde_core.errors import InvalidInput
+from tde_core.errors import InvalidInput, NotAvailable
 from tde_core.evaluation.binary.phases import MELTING
 from tde_core.evaluation.results import Pure
 from tde_core.models import curves
@@ -22,6 +22,11 @@ def ln_activity(pure: Pure, T: float) -> tuple[float, float]:
     if melting.value <= T:
         raise InvalidInput(
             f"{pure.compound.name} is not a solid at {T:g} K: it melts at {melting.value:.2f} K"
+        )
+    if MELTING[1] not in pure.models:
+        raise NotAvailable(
+            f"the solubility of {pure.compound.name} needs its enthalpy of fusion, which the archive lacks;"
+            " add one with tde data add"
         )
     steps = [(melting, pure.model(MELTING[1]))]
     if pure.models.keys() >= set(_TRANSITION) and pure.model(_TRANSITION[0]).value > T:

@@ -14,6 +14,7 @@ from tde_core.evaluation.binary.options import Options
 from tde_core.evaluation.evaluator import Evaluator
 from tde_core.models import curves, liquid
 from tde_core.models.model import Basis
+from tde_core.prediction import unifac_groups
 from tde_core.prediction.unifac import Unifac
 from tde_core.prediction.unifac_groups import DORTMUND, NIST_KT, NIST_MODIFIED, ORIGINAL
 from tde_core.solvents.pools import Candidate
@@ -23,8 +24,9 @@ GRID = np.concatenate([[-600.0], binodal.FINE_GRID[::2], [600.0]])
 
 _X = from_logit(GRID)
 _STEP = 0.01
-# The first tier that applies is averaged. The expanded uncertainty of ln γ∞ is a constant and a share of it.
-_TIERS = (((DORTMUND, NIST_MODIFIED), 0.7, 0.3), ((NIST_KT, ORIGINAL), 1.0, 0.45))
+# The first tier that applies is averaged. The expanded uncertainty of ln γ∞ is a constant for each further
+# kind of group in the molecule, since neighbouring groups disturb one another, and a share of ln γ∞ itself.
+_TIERS = (((DORTMUND, NIST_MODIFIED), 0.9, 0.3), ((NIST_KT, ORIGINAL), 1.3, 0.45))
 _UNIFAC_RANGE = (275.0, 425.0)
 
 Groups = tuple[tuple[str, tuple[tuple[int, int], ...]], ...]
@@ -92,13 +94,18 @@ def _predicted(first: Groups, second: Groups, T: float) -> Mixing | None:
         if each:
             values = np.array([unifac.ln_gamma(np.full(len(_X), T), _X) for unifac in each.values()])
             mean = values.mean(axis=0)
-            doubt = np.hypot(
-                constant * fractions(_X)[:, ::-1] ** 2 + share * np.abs(mean), np.ptp(values, axis=0)
-            )
+            kinds = np.array([_main_groups(next(iter(each)), known) for known in groups])
+            of_groups = constant * np.maximum(kinds - 1, 0.7) * fractions(_X)[:, ::-1] ** 2
+            doubt = np.hypot(of_groups + share * np.abs(mean), np.ptp(values, axis=0))
             return Mixing(
                 mean, doubt, "predicted", " and ".join(each), not _UNIFAC_RANGE[0] <= T <= _UNIFAC_RANGE[1]
             )
     return None
+
+
+def _main_groups(method: str, groups: dict[str, tuple[tuple[int, int], ...]]) -> int:
+    known = unifac_groups.tables(method).subgroups
+    return len({known[number].main_group_id for number, _ in groups[method]})
 
 
 def _is_equilibrium(data: DataSet) -> bool:
