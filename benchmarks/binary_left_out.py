@@ -132,7 +132,7 @@ def by_paper(sets, snapshot, pures):
     return found
 
 
-def score_pair(evaluator, keys, wanted):
+def score_pair(evaluator, keys, wanted, whole=None):
     snapshot = evaluator.snapshot
     pures = [evaluator.pure(key) for key in keys]
     known = {quantity for _, quantity, _ in by_paper(snapshot.data_sets(*keys), snapshot, pures)}
@@ -156,7 +156,18 @@ def score_pair(evaluator, keys, wanted):
                 score.deviation = np.inf
             if quantity in (BUBBLE, ENTHALPY):
                 score.peers = Peers(pures).deviations(quantity == BUBBLE, states)
+            if whole and quantity == BUBBLE and score.is_measured and "Dortmund" in score.peers:
+                score.peers |= floor(whole, keys, states, U)
             yield score
+
+
+def floor(whole, keys, states, U):
+    """What is left when the paper is among those fitted: its scatter, and its disagreement with the others."""
+    try:
+        misses, _ = bubble_pressures(pairs.evaluate(whole, keys), states, U)
+    except NotAvailable:
+        return {}
+    return {"opentde with the paper in the fit": float(np.nanmean(np.abs(misses)))}
 
 
 def candidates(snapshot, most):
@@ -203,10 +214,11 @@ def table(scores):
 
 def run(fold, most, wanted):
     snapshot = WithoutFold(Archive(data_folder()), fold)
-    evaluator, scores = Evaluator(snapshot, ModelCache(data_folder() / "cache")), []
+    cache, scores = ModelCache(data_folder() / "cache"), []
+    evaluator, whole = Evaluator(snapshot, cache), Evaluator(snapshot.whole, cache)
     with np.errstate(all="ignore"):
         for keys in candidates(snapshot, most):
-            scores += score_pair(evaluator, keys, wanted)
+            scores += score_pair(evaluator, keys, wanted, whole)
     return scores
 
 

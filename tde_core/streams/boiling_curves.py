@@ -4,11 +4,13 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from tde_core.constants import Floats
+from tde_core.constants import Bools, Floats
 from tde_core.evaluation.binary.measurements import P, T, X, Y, fractions
 from tde_core.streams.flashing import Flashes, flash
 from tde_core.streams.package import Package
 from tde_core.streams.special_points import SpecialPoint
+
+MAX_PRESSURE = 2e8
 
 _SPLIT = 4
 # Neighbours on a curve differ by less than this share of each axis.
@@ -21,6 +23,11 @@ def bubble(
 ) -> Flashes:
     columns = {name: np.full(len(x), value) for name, value in {**given, "vapor_fraction": 0.0}.items()}
     return flash(package, fractions(x), columns, with_uncertainty)
+
+
+def is_drawn(found: Flashes) -> Bools:
+    """Not where a crystal would form first, nor at pressures where no model here means anything."""
+    return np.asarray(found.ok & ~found.solid.any(axis=1) & (found.p <= MAX_PRESSURE))
 
 
 def trace(package: Package, given: Mapping[str, float], x: Floats) -> tuple[Floats, list[SpecialPoint]]:
@@ -49,8 +56,9 @@ def trace(package: Package, given: Mapping[str, float], x: Floats) -> tuple[Floa
 
 def _rows(package: Package, given: Mapping[str, float], x: Floats) -> Floats:
     found = bubble(package, given, x)
-    temperature, p, y = (np.where(found.ok, column, np.nan) for column in (found.T, found.p, found.y[:, 0]))
-    return np.column_stack([temperature, p, x, y, found.ok & np.isfinite(found.x2[:, 0])])
+    is_shown = is_drawn(found)
+    temperature, p, y = (np.where(is_shown, column, np.nan) for column in (found.T, found.p, found.y[:, 0]))
+    return np.column_stack([temperature, p, x, y, is_shown & np.isfinite(found.x2[:, 0])])
 
 
 def _sorted(rows: Floats, more: Floats) -> Floats:

@@ -72,7 +72,7 @@ class Diagrams:
         found, z = [], fractions(np.full(len(T), x))
         for name, fraction in (("bubble", 0.0), ("dew", 1.0)):
             states = flash(self._pair.package, z, {"T": T, "vapor_fraction": np.full(len(T), fraction)})
-            found.append(Curve(name, T, np.where(states.ok, states.p, np.nan), z[:, 0]))
+            found.append(Curve(name, T, np.where(boiling_curves.is_drawn(states), states.p, np.nan), z[:, 0]))
         return Diagram("isopleth", tuple(found), fixed=x)
 
     def condensed(self) -> Diagram:
@@ -88,7 +88,7 @@ class Diagrams:
         x = from_logit(s)
         liquidus = np.array([crystals.liquidus(self._phases, i, s) for i in self._solids]).reshape(-1, len(s))
         first = np.fmax.reduce(liquidus, axis=0, initial=-np.inf)
-        is_stable = (first < 0.95 * min(self._critical, default=np.inf)) | self._phases.is_cubic
+        is_stable = first < 0.95 * min(self._critical, default=np.inf)
         is_stable &= ~self._is_split(np.where(first > 0, first, np.nan), x)
         found += [
             Curve("liquidus", np.where(is_stable & (first == T), T, np.nan), np.nan * s, x) for T in liquidus
@@ -119,7 +119,11 @@ class Diagrams:
             found = envelopes.trace(self._pair.package, np.array([x, 1 - x]))
         except NotAvailable:
             return ()
-        if len(found.critical_points) != 1 or not found.stable.all():
+        if (
+            len(found.critical_points) != 1
+            or not found.stable.all()
+            or found.p.max() > boiling_curves.MAX_PRESSURE
+        ):
             return ()
         states, is_dew = np.column_stack([found.T, found.p]), found.vapor_fraction == 1
         sides = {"bubble": states[~is_dew][::-1], "dew": states[is_dew]}

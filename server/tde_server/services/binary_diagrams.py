@@ -8,11 +8,12 @@ from tde_api.v1 import binary_evaluation_pb2 as api
 from tde_core.constants import ATMOSPHERE, Floats
 from tde_core.errors import InvalidInput
 from tde_core.evaluation.binary.measurements import LLE, SLE, VLE, P, T, X, Y
+from tde_core.streams.boiling_curves import MAX_PRESSURE
 from tde_core.streams.diagrams import Curve, Diagram, Diagrams
 from tde_core.streams.pairs import Pair
 from tde_core.streams.special_points import SpecialPoint
 
-_LIMITS = {"isobar": (1e-6, 1e9, " Pa"), "isotherm": (1.0, 3000.0, " K"), "isopleth": (0.0, 1.0, "")}
+_LIMITS = {"isobar": (1e-6, MAX_PRESSURE, " Pa"), "isotherm": (1.0, 3000.0, " K"), "isopleth": (0.0, 1.0, "")}
 
 
 def check(options: api.BinaryOptions) -> None:

@@ -1,11 +1,12 @@
 """All that the archive holds on a pair, after the checks that need no model of the mixture."""
 
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 
 from tde_core.archive.snapshot import Snapshot
-from tde_core.evaluation.binary import reading
+from tde_core.evaluation.binary import reading, series
 from tde_core.evaluation.binary.consistency import SWAPPED
 from tde_core.evaluation.binary.envelope import Envelope
 from tde_core.evaluation.binary.excesses import Excesses
@@ -19,7 +20,13 @@ _MAX_PRESSURE = 5.2e6
 class PairData:
     def __init__(self, snapshot: Snapshot, pures: Sequence[Pure]) -> None:
         self.pures = pures
-        found = reading.read(snapshot.data_sets(*(p.compound.key for p in pures)), snapshot.citation, pures)
+        sets = snapshot.data_sets(*(pure.compound.key for pure in pures))
+        is_mirrored = [series.is_mirrored(snapshot, data) for data in sets]
+        found, mirrored = (
+            reading.read(compress(sets, np.equal(is_mirrored, wanted)), snapshot.citation, pures)
+            for wanted in (False, True)
+        )
+        found += [one.rejected(series.MIRRORED) for one in mirrored]
         self.envelope = Envelope(found, pures[0].molar_mass / pures[1].molar_mass)
         self.excesses = Excesses(snapshot, pures, found)
         found = [part for one in found for part in self._placed(one)]

@@ -2,6 +2,7 @@
 
 import uuid
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 
@@ -41,6 +42,9 @@ class Bench:
 
     def citation(self, paper):
         return Citation(paper, (paper,), doi=paper)
+
+    def paper(self, doi):
+        return [SimpleNamespace(content=data) for data in self.sets if data.citation == doi]
 
     def evaluator(self):
         self.version = replace(self._starter.snapshot.version, digest=uuid.uuid4().hex)

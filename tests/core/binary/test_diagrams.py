@@ -92,6 +92,13 @@ def test_the_loops_of_methane_and_propane_close_at_their_critical_points(bench):
     assert loop[1].T.max() > loop[1].T[-1] + 5
 
 
+def test_no_boiling_curve_runs_into_ice_or_to_absurd_pressures(bench):
+    with np.errstate(all="ignore"):
+        diagrams = Diagrams(bench("carbon dioxide", "water").evaluate())
+        assert 270 < np.nanmin(diagrams.isobar(101325.0).curves[0].T) < 280
+        assert 1e8 < np.nanmax(diagrams.isotherm(353.0).curves[0].p) <= 2e8
+
+
 def test_the_other_order_gives_the_same_physics(evaluator):
     forward, backward = (
         binary_evaluation.evaluate(evaluator, names, "", api.BinaryOptions(isopleth=x))

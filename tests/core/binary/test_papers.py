@@ -6,6 +6,7 @@ import pytest
 from tde_core.archive.store import Archive
 from tde_core.evaluation.binary import compositions, on_demand
 from tde_core.evaluation.binary.consistency import SWAPPED, WRONG_ENDS
+from tde_core.evaluation.binary.series import MIRRORED
 from tde_core.evaluation.cache import ModelCache
 from tde_core.evaluation.evaluator import Evaluator
 from tde_core.streams import pairs
@@ -88,7 +89,10 @@ def test_methane_and_propane_take_peng_robinson(papers):
     "doi", ["10.1016/j.jct.2009.05.006", "10.1016/j.jct.2006.05.004", "10.1016/j.jct.2005.07.009"]
 )
 def test_mole_fractions_of_the_other_component_are_seen_from_the_ends(papers, doi):
-    """Each table mixes an ester with a far denser bromide, so its slope tells whose mole fraction it has."""
+    """Each table mixes an ester with a far denser bromide, so its slope tells whose mole fraction it has.
+
+    Only the first paper has such densities in the archive. The others' must all be kept.
+    """
     swapped = 0
     for data in (record.content for record in papers.snapshot.paper(doi)[1:]):
         if len(data.compounds) == 2 and data.find("Mass density") == 0:
@@ -97,7 +101,28 @@ def test_mole_fractions_of_the_other_component_are_seen_from_the_ends(papers, do
             swapped += rises != ("Br" in papers.pure(data.columns[at].compound).compound.formula)
     found = [one for one in reports(papers, doi, "excessVolume") if one.quantity == "density"]
     assert found
+    assert bool(swapped) == doi.endswith("2009.05.006")
     assert sum(one.reason == SWAPPED and not one.used for one in found) == swapped
+
+
+@pytest.mark.parametrize(
+    ("doi", "swapped", "sound"),
+    [
+        ("10.1021/je050052+", ("dimethyl carbonate", "methanol"), ("dimethyl carbonate", "ethanol")),
+        (
+            "10.1016/j.jct.2006.05.004",
+            ("1,2-dibromoethane", "methyl propanoate"),
+            ("1,2-dibromoethane", "methyl acetate"),
+        ),
+    ],
+)
+def test_swapped_enthalpies_are_seen_from_the_papers_other_tables(papers, doi, swapped, sound):
+    for names, is_swapped in ((swapped, True), (sound, False)):
+        pair = pairs.evaluate(papers, names)
+        for fit in (pair.fitted, pair.properties["excessEnthalpy"]):
+            own = [one for one in fit.sets if one.doi == doi]
+            assert any(one.reason == MIRRORED for one in own) == is_swapped
+            assert any(one.used for one in own) != is_swapped
 
 
 def test_esters_entered_as_their_isomers_miss_the_pure_densities(papers):
