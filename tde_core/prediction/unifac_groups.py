@@ -1,6 +1,7 @@
 """The four UNIFAC tables that thermo installs, and a molecule's subgroups in each."""
 
 import functools
+from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,7 +9,7 @@ from thermo import unifac
 from thermo.group_contribution.group_contribution_base import smarts_fragment_priority
 
 from tde_core.compounds import structure
-from tde_core.compounds.identity import Compound
+from tde_core.compounds.identity import Compound, atom_counts
 from tde_core.errors import NotAvailable
 
 METHODS = ("unifac", "unifac-dortmund", "unifac-nist-kt", "unifac-nist-modified")
@@ -61,15 +62,31 @@ def _assignment(compound: Compound, method: str) -> tuple[dict[int, int], str]:
     if not structure.is_single_molecule(compound):
         return {}, f"UNIFAC needs one uncharged molecule, which {compound.name} is not"
     published = known.assignments.get(compound.key)
-    if published and published.keys() <= known.subgroups.keys():
+    if published and published.keys() <= known.subgroups.keys() and _adds_up(compound, published, known):
         return published, ""
     molecule = structure.molecule_of(compound)
-    catalogue = [group for group in known.subgroups.values() if group.smarts]
+    elements = atom_counts(compound.formula).keys() | {"H"}
+    catalogue = [g for g in known.subgroups.values() if g.smarts and g.atoms and g.atoms.keys() <= elements]
     counts, _, matched, success, _ = smarts_fragment_priority(catalogue, molecule)
     if success:
-        return counts, ""
+        problem = f"the UNIFAC groups that match {compound.name} do not add up to its atoms"
+        return (counts, "") if _adds_up(compound, counts, known) else ({}, problem)
     left = [f"{a.GetSymbol()}{a.GetIdx() + 1}" for a in molecule.GetAtoms() if a.GetIdx() not in matched]
     return {}, f"no UNIFAC groups cover {compound.name} (atoms left over: {', '.join(left) or 'H'})"
+
+
+def _adds_up(compound: Compound, counts: dict[int, int], known: Tables) -> bool:
+    """Some of the patterns and published assignments give a ketone the group of a lactam, or a pyrrole that
+    of a pyridine.
+
+    Carbon and most hydrogen are not counted, since groups in rings share them.
+    """
+    atoms: Counter[str] = Counter()
+    for number, count in counts.items():
+        atoms.update({atom: count * each for atom, each in (known.subgroups[number].atoms or {}).items()})
+    formula = atom_counts(compound.formula)
+    skipped = {"C", "D"} if structure.has_group(compound, "[nH]") else {"C", "D", "H"}
+    return all(atoms[atom] == formula.get(atom, 0) for atom in (atoms.keys() | formula.keys()) - skipped)
 
 
 @functools.cache

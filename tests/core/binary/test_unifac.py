@@ -55,6 +55,19 @@ def test_acetaldehyde_has_the_aldehyde_group_and_not_the_ether_of_that_name(meth
     assert all("=" in group.smarts for group in found if group.atoms.get("O"))
 
 
+def test_no_molecule_gets_the_group_of_another_kind():
+    assert "NEP" not in groups("CC1(C)C2CCC1(C)C(=O)C2", DORTMUND)
+    with pytest.raises(NotAvailable):
+        groups("c1cc[nH]c1", DORTMUND)
+    assert groups("c1cc[nH]c1", NIST_MODIFIED) == {"AC2H2NH": 1, "ACH": 2}
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_prediction_within_one_main_group_is_uncertain_too(method):
+    model = Unifac(method, *map(structure.from_smiles, ("CCCCCC", "CCCCCCCCCC")))
+    assert model.uncertainty(np.array([300.0]), np.zeros(1))[0, 0] > 0.05
+
+
 def test_styrene():
     assert groups("C=Cc1ccccc1", ORIGINAL) == {"ACH": 5, "AC": 1, "CH2=CH": 1}
 
