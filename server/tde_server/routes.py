@@ -23,7 +23,7 @@ from tde_api.v1 import (
 )
 from tde_core import errors
 from tde_server.library import Library
-from tde_server.services import archive, data, evaluation, packages, pure, streams, user_data
+from tde_server.services import archive, data, data_checks, evaluation, packages, pure, streams, user_data
 from tde_server.services.cape_open import compounds, equilibrium, lists, routines
 
 log = logging.getLogger(__name__)
@@ -34,7 +34,7 @@ _HANDLERS: dict[ModuleType, tuple[ModuleType, ...]] = {
     streams_pb2: (streams, packages),
     evaluation_pb2: (evaluation,),
     archive_pb2: (archive,),
-    data_pb2: (data,),
+    data_pb2: (data, data_checks),
     user_data_pb2: (user_data,),
     cape_open_pb2: (lists, compounds, routines, equilibrium),
 }

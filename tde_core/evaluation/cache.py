@@ -21,8 +21,9 @@ _IN_MEMORY = 4096
 
 
 class ModelCache:
-    def __init__(self, folder: Path) -> None:
-        self._folder = folder / engine_version()
+    def __init__(self, folder: Path | None) -> None:
+        """Without a folder, in memory alone."""
+        self._folder = folder / engine_version() if folder else None
         self._memory: OrderedDict[tuple[str, ...], object] = OrderedDict()
         self._remembering = threading.Lock()
         # One evaluation at a time: they hold the GIL anyway, and not all their libraries are thread-safe.
@@ -36,12 +37,13 @@ class ModelCache:
             if key in self._memory:
                 self._memory.move_to_end(key)
                 return cast(Result, self._memory[key])
-        path = self._folder / f"{_sha256(json.dumps(key).encode())}.json"
+        path = self._folder / f"{_sha256(json.dumps(key).encode())}.json" if self._folder else None
         if (text := _load(path)) is None:
             with self._evaluating:
                 if (text := _load(path)) is None:
                     text = json.dumps(asdict(cast(Any, make())), allow_nan=False).encode()
-                    _save(path, text)
+                    if path:
+                        _save(path, text)
         # A fresh result goes through JSON too, so that it cannot differ from a stored one.
         result = read(json.loads(text))
         with self._remembering:
@@ -55,7 +57,9 @@ def _sha256(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
 
 
-def _load(path: Path) -> bytes | None:
+def _load(path: Path | None) -> bytes | None:
+    if path is None:
+        return None
     try:
         checksum, _, text = path.read_bytes().partition(b"\n")
     except (FileNotFoundError, NotADirectoryError):

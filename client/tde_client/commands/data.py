@@ -9,7 +9,7 @@ import click
 from google.protobuf.message import Message
 
 from tde_api.v1 import user_data_pb2 as api
-from tde_client.commands import data_files, data_lists, options
+from tde_client.commands import data_check, data_files, data_lists, options
 from tde_client.commands.output import plain, show, stamped
 
 _points = click.option(
@@ -28,7 +28,7 @@ _column = click.option(
 _SIGNED = {"ignore_unknown_options": True}
 
 
-@click.group(commands=[data_lists.list_data, data_lists.show_data, data_files.template])
+@click.group(commands=[data_check.check, data_lists.list_data, data_lists.show_data, data_files.template])
 def data() -> None:
     """Add your own measurements, and reject or correct the archive's. All this is kept apart from the archive."""
 

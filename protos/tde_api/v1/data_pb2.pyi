@@ -475,3 +475,277 @@ class GetDataSetResponse(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___GetDataSetResponse: _TypeAlias = GetDataSetResponse  # noqa: Y015
+
+@_typing.final
+class CheckDataRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FILE_FIELD_NUMBER: _builtins.int
+    AT_FIELD_NUMBER: _builtins.int
+    at: _builtins.str
+    @_builtins.property
+    def file(self) -> Global___DataFile: ...
+    def __init__(
+        self,
+        *,
+        file: Global___DataFile | None = ...,
+        at: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["file", b"file"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["at", b"at", "file", b"file"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CheckDataRequest: _TypeAlias = CheckDataRequest  # noqa: Y015
+
+@_typing.final
+class Agreement(_message.Message):
+    """Of one source with the evaluation."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    LABEL_FIELD_NUMBER: _builtins.int
+    DOI_FIELD_NUMBER: _builtins.int
+    POINTS_FIELD_NUMBER: _builtins.int
+    MEAN_FIELD_NUMBER: _builtins.int
+    RMS_FIELD_NUMBER: _builtins.int
+    label: _builtins.str
+    doi: _builtins.str
+    points: _builtins.int
+    mean: _builtins.float
+    """The mean and the root mean square of the deviations."""
+    rms: _builtins.float
+    def __init__(
+        self,
+        *,
+        label: _builtins.str = ...,
+        doi: _builtins.str = ...,
+        points: _builtins.int = ...,
+        mean: _builtins.float = ...,
+        rms: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["doi", b"doi", "label", b"label", "mean", b"mean", "points", b"points", "rms", b"rms"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Agreement: _TypeAlias = Agreement  # noqa: Y015
+
+@_typing.final
+class Comparison(_message.Message):
+    """One property of the file, beside an evaluation that has not seen the file."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PROPERTY_FIELD_NUMBER: _builtins.int
+    UNIT_FIELD_NUMBER: _builtins.int
+    BASIS_FIELD_NUMBER: _builtins.int
+    TEMPERATURE_FIELD_NUMBER: _builtins.int
+    PRESSURE_FIELD_NUMBER: _builtins.int
+    MOLE_FRACTION_FIELD_NUMBER: _builtins.int
+    MEASURED_FIELD_NUMBER: _builtins.int
+    MEASURED_UNCERTAINTY_FIELD_NUMBER: _builtins.int
+    EVALUATED_FIELD_NUMBER: _builtins.int
+    EVALUATED_UNCERTAINTY_FIELD_NUMBER: _builtins.int
+    DEVIATION_FIELD_NUMBER: _builtins.int
+    RELATIVE_FIELD_NUMBER: _builtins.int
+    OUTSIDE_FIELD_NUMBER: _builtins.int
+    EXTRAPOLATED_FIELD_NUMBER: _builtins.int
+    NOTE_FIELD_NUMBER: _builtins.int
+    AGREEMENT_FIELD_NUMBER: _builtins.int
+    LITERATURE_FIELD_NUMBER: _builtins.int
+    property: _builtins.str
+    unit: _builtins.str
+    basis: _common_pb2.Basis.ValueType
+    """Of the evaluation."""
+    relative: _builtins.bool
+    note: _builtins.str
+    """Why some points have no evaluated value."""
+    @_builtins.property
+    def temperature(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Columns with an entry for each point; NaN where one does not apply. The mole fraction is that of the
+        system's first compound: in the liquid, or at a dew point in the vapor.
+        """
+
+    @_builtins.property
+    def pressure(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    @_builtins.property
+    def mole_fraction(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    @_builtins.property
+    def measured(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    @_builtins.property
+    def measured_uncertainty(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    @_builtins.property
+    def evaluated(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    @_builtins.property
+    def evaluated_uncertainty(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    @_builtins.property
+    def deviation(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Measured less evaluated; if `relative`, as a share of the evaluated value."""
+
+    @_builtins.property
+    def outside(self) -> _containers.RepeatedScalarFieldContainer[_builtins.bool]:
+        """Whether that exceeds both uncertainties, added in quadrature."""
+
+    @_builtins.property
+    def extrapolated(self) -> _containers.RepeatedScalarFieldContainer[_builtins.bool]: ...
+    @_builtins.property
+    def agreement(self) -> Global___Agreement:
+        """Absent if none has one."""
+
+    @_builtins.property
+    def literature(self) -> _containers.RepeatedCompositeFieldContainer[Global___Agreement]:
+        """The other sources, within 10 K of the file's temperatures."""
+
+    def __init__(
+        self,
+        *,
+        property: _builtins.str = ...,
+        unit: _builtins.str = ...,
+        basis: _common_pb2.Basis.ValueType = ...,
+        temperature: _abc.Iterable[_builtins.float] | None = ...,
+        pressure: _abc.Iterable[_builtins.float] | None = ...,
+        mole_fraction: _abc.Iterable[_builtins.float] | None = ...,
+        measured: _abc.Iterable[_builtins.float] | None = ...,
+        measured_uncertainty: _abc.Iterable[_builtins.float] | None = ...,
+        evaluated: _abc.Iterable[_builtins.float] | None = ...,
+        evaluated_uncertainty: _abc.Iterable[_builtins.float] | None = ...,
+        deviation: _abc.Iterable[_builtins.float] | None = ...,
+        relative: _builtins.bool = ...,
+        outside: _abc.Iterable[_builtins.bool] | None = ...,
+        extrapolated: _abc.Iterable[_builtins.bool] | None = ...,
+        note: _builtins.str = ...,
+        agreement: Global___Agreement | None = ...,
+        literature: _abc.Iterable[Global___Agreement] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["agreement", b"agreement"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["agreement", b"agreement", "basis", b"basis", "deviation", b"deviation", "evaluated", b"evaluated", "evaluated_uncertainty", b"evaluated_uncertainty", "extrapolated", b"extrapolated", "literature", b"literature", "measured", b"measured", "measured_uncertainty", b"measured_uncertainty", "mole_fraction", b"mole_fraction", "note", b"note", "outside", b"outside", "pressure", b"pressure", "property", b"property", "relative", b"relative", "temperature", b"temperature", "unit", b"unit"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Comparison: _TypeAlias = Comparison  # noqa: Y015
+
+@_typing.final
+class Fate(_message.Message):
+    """What an evaluation that has the file does with one of its quantities."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    @_typing.final
+    class TestsEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.float
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.float = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    QUANTITY_FIELD_NUMBER: _builtins.int
+    USED_FIELD_NUMBER: _builtins.int
+    REJECTED_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    QUALITY_FIELD_NUMBER: _builtins.int
+    TESTS_FIELD_NUMBER: _builtins.int
+    quantity: _builtins.str
+    used: _builtins.int
+    rejected: _builtins.int
+    reason: _builtins.str
+    quality: _builtins.float
+    """As in DataSetReport, where the consistency tests of VLE could be run."""
+    @_builtins.property
+    def tests(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]: ...
+    def __init__(
+        self,
+        *,
+        quantity: _builtins.str = ...,
+        used: _builtins.int = ...,
+        rejected: _builtins.int = ...,
+        reason: _builtins.str = ...,
+        quality: _builtins.float | None = ...,
+        tests: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_quality", b"_quality", "quality", b"quality"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_quality", b"_quality", "quality", b"quality", "quantity", b"quantity", "reason", b"reason", "rejected", b"rejected", "tests", b"tests", "used", b"used"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__quality: _TypeAlias = _typing.Literal["quality"]  # noqa: Y015
+    _WhichOneofArgType__quality: _TypeAlias = _typing.Literal["_quality", b"_quality"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__quality) -> _WhichOneofReturnType__quality | None: ...
+
+Global___Fate: _TypeAlias = Fate  # noqa: Y015
+
+@_typing.final
+class SystemCheck(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    COMPOUNDS_FIELD_NUMBER: _builtins.int
+    COMPARISONS_FIELD_NUMBER: _builtins.int
+    FATES_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def compounds(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    @_builtins.property
+    def comparisons(self) -> _containers.RepeatedCompositeFieldContainer[Global___Comparison]: ...
+    @_builtins.property
+    def fates(self) -> _containers.RepeatedCompositeFieldContainer[Global___Fate]: ...
+    def __init__(
+        self,
+        *,
+        compounds: _abc.Iterable[_builtins.str] | None = ...,
+        comparisons: _abc.Iterable[Global___Comparison] | None = ...,
+        fates: _abc.Iterable[Global___Fate] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["comparisons", b"comparisons", "compounds", b"compounds", "fates", b"fates"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SystemCheck: _TypeAlias = SystemCheck  # noqa: Y015
+
+@_typing.final
+class CheckDataResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    UNDERSTOOD_FIELD_NUMBER: _builtins.int
+    SYSTEMS_FIELD_NUMBER: _builtins.int
+    WARNINGS_FIELD_NUMBER: _builtins.int
+    STAMP_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def understood(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """How the file was read, line by line."""
+
+    @_builtins.property
+    def systems(self) -> _containers.RepeatedCompositeFieldContainer[Global___SystemCheck]: ...
+    @_builtins.property
+    def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    @_builtins.property
+    def stamp(self) -> _common_pb2.Stamp: ...
+    def __init__(
+        self,
+        *,
+        understood: _abc.Iterable[_builtins.str] | None = ...,
+        systems: _abc.Iterable[Global___SystemCheck] | None = ...,
+        warnings: _abc.Iterable[_builtins.str] | None = ...,
+        stamp: _common_pb2.Stamp | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["stamp", b"stamp"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["stamp", b"stamp", "systems", b"systems", "understood", b"understood", "warnings", b"warnings"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CheckDataResponse: _TypeAlias = CheckDataResponse  # noqa: Y015

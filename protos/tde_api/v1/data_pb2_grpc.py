@@ -50,6 +50,11 @@ class DataServiceStub:
                 request_serializer=tde__api_dot_v1_dot_data__pb2.GetDataSetRequest.SerializeToString,
                 response_deserializer=tde__api_dot_v1_dot_data__pb2.GetDataSetResponse.FromString,
                 _registered_method=True)
+        self.CheckData = channel.unary_unary(
+                '/tde_api.v1.DataService/CheckData',
+                request_serializer=tde__api_dot_v1_dot_data__pb2.CheckDataRequest.SerializeToString,
+                response_deserializer=tde__api_dot_v1_dot_data__pb2.CheckDataResponse.FromString,
+                _registered_method=True)
 
 
 class DataServiceServicer:
@@ -76,6 +81,13 @@ class DataServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def CheckData(self, request, context):
+        """How a file compares with the evaluation, the literature and the consistency tests.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_DataServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -93,6 +105,11 @@ def add_DataServiceServicer_to_server(servicer, server):
                     servicer.GetDataSet,
                     request_deserializer=tde__api_dot_v1_dot_data__pb2.GetDataSetRequest.FromString,
                     response_serializer=tde__api_dot_v1_dot_data__pb2.GetDataSetResponse.SerializeToString,
+            ),
+            'CheckData': grpc.unary_unary_rpc_method_handler(
+                    servicer.CheckData,
+                    request_deserializer=tde__api_dot_v1_dot_data__pb2.CheckDataRequest.FromString,
+                    response_serializer=tde__api_dot_v1_dot_data__pb2.CheckDataResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -177,6 +194,33 @@ class DataService:
             '/tde_api.v1.DataService/GetDataSet',
             tde__api_dot_v1_dot_data__pb2.GetDataSetRequest.SerializeToString,
             tde__api_dot_v1_dot_data__pb2.GetDataSetResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CheckData(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/tde_api.v1.DataService/CheckData',
+            tde__api_dot_v1_dot_data__pb2.CheckDataRequest.SerializeToString,
+            tde__api_dot_v1_dot_data__pb2.CheckDataResponse.FromString,
             options,
             channel_credentials,
             insecure,

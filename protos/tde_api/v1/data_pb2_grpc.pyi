@@ -38,6 +38,8 @@ class DataServiceStub:
     ListDataSets: _grpc.UnaryUnaryMultiCallable[_data_pb2.ListDataSetsRequest, _data_pb2.ListDataSetsResponse]
     """The data sets on one compound or mixture, without their numbers."""
     GetDataSet: _grpc.UnaryUnaryMultiCallable[_data_pb2.GetDataSetRequest, _data_pb2.GetDataSetResponse]
+    CheckData: _grpc.UnaryUnaryMultiCallable[_data_pb2.CheckDataRequest, _data_pb2.CheckDataResponse]
+    """How a file compares with the evaluation, the literature and the consistency tests."""
 
 @_typing.type_check_only
 class DataServiceAsyncStub(DataServiceStub):
@@ -49,6 +51,8 @@ class DataServiceAsyncStub(DataServiceStub):
     ListDataSets: _aio.UnaryUnaryMultiCallable[_data_pb2.ListDataSetsRequest, _data_pb2.ListDataSetsResponse]  # type: ignore[assignment]
     """The data sets on one compound or mixture, without their numbers."""
     GetDataSet: _aio.UnaryUnaryMultiCallable[_data_pb2.GetDataSetRequest, _data_pb2.GetDataSetResponse]  # type: ignore[assignment]
+    CheckData: _aio.UnaryUnaryMultiCallable[_data_pb2.CheckDataRequest, _data_pb2.CheckDataResponse]  # type: ignore[assignment]
+    """How a file compares with the evaluation, the literature and the consistency tests."""
 
 class DataServiceServicer(metaclass=_abc_1.ABCMeta):
     """The measurements themselves: the archive's and the user's. No call of this service stores anything."""
@@ -75,5 +79,13 @@ class DataServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _data_pb2.GetDataSetRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_data_pb2.GetDataSetResponse, _abc.Awaitable[_data_pb2.GetDataSetResponse]]: ...
+
+    @_abc_1.abstractmethod
+    def CheckData(
+        self,
+        request: _data_pb2.CheckDataRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_data_pb2.CheckDataResponse, _abc.Awaitable[_data_pb2.CheckDataResponse]]:
+        """How a file compares with the evaluation, the literature and the consistency tests."""
 
 def add_DataServiceServicer_to_server(servicer: DataServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

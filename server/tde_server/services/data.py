@@ -1,5 +1,7 @@
 """DataService: listing."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from tde_api import columns
@@ -12,8 +14,10 @@ from tde_core.archive.user.overlay import Overlay
 from tde_core.archive.user.store import Step
 from tde_core.errors import InvalidInput
 from tde_core.formats.tables.options import Options, Substance
-from tde_core.formats.user_files import Understood, read_file
 from tde_server.library import Library
+
+if TYPE_CHECKING:
+    from tde_core.formats.user_files import Understood
 
 _MAX_COMPONENTS = 10
 
@@ -49,7 +53,10 @@ def get_data_set(library: Library, request: data_pb2.GetDataSetRequest) -> data_
     return data_pb2.GetDataSetResponse(data_set=found, stamp=library.stamp(view))
 
 
-def understood(file: data_pb2.DataFile, snapshot: Overlay) -> Understood:
+def understood(file: data_pb2.DataFile, snapshot: Overlay) -> "Understood":
+    # The readers would slow every start.
+    from tde_core.formats.user_files import read_file
+
     fields = {"T": "temperature", "p": "pressure"}
     options = Options(
         compounds=tuple(Substance(one.identifier, one.mol_file) for one in file.compounds),
