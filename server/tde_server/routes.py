@@ -28,6 +28,7 @@ from tde_server.library import Library
 from tde_server.services import (
     archive,
     data,
+    data_checks,
     evaluation,
     packages,
     precompute,
@@ -46,7 +47,7 @@ _HANDLERS: dict[ModuleType, tuple[ModuleType, ...]] = {
     streams_pb2: (streams, packages),
     evaluation_pb2: (evaluation,),
     archive_pb2: (archive,),
-    data_pb2: (data,),
+    data_pb2: (data, data_checks),
     user_data_pb2: (user_data,),
     cape_open_pb2: (lists, compounds, routines, equilibrium),
     solvents_pb2: (solvents,),
