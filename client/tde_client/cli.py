@@ -9,7 +9,7 @@ import sys
 
 import click
 
-from tde_client.commands import evaluate, props, reproduce, streams, versions
+from tde_client.commands import eos, evaluate, props, reproduce, streams, versions
 from tde_client.commands.output import printable
 from tde_client.errors import Error
 
@@ -18,6 +18,7 @@ _SUBCOMMANDS = [
     streams.envelope,
     props.props,
     evaluate.evaluate,
+    eos.eos,
     reproduce.freeze,
     reproduce.replay,
     versions.diff,

@@ -12,16 +12,17 @@ from google.protobuf import message_factory
 from google.protobuf.message import DecodeError, Message
 from google.rpc import code_pb2, error_details_pb2, status_pb2
 
-from tde_api.v1 import archive_pb2, cape_open_pb2, evaluation_pb2, pure_pb2, streams_pb2
+from tde_api.v1 import archive_pb2, cape_open_pb2, eos_pb2, evaluation_pb2, pure_pb2, streams_pb2
 from tde_core import errors
 from tde_server.library import Library
-from tde_server.services import archive, evaluation, packages, pure, streams
+from tde_server.services import archive, eos, evaluation, packages, pure, streams
 from tde_server.services.cape_open import compounds, equilibrium, lists, routines
 
 log = logging.getLogger(__name__)
 
 # A method of a service in a proto file is the function of its name in one of these modules.
 _HANDLERS: dict[ModuleType, tuple[ModuleType, ...]] = {
+    eos_pb2: (eos,),
     pure_pb2: (pure,),
     streams_pb2: (streams, packages),
     evaluation_pb2: (evaluation,),

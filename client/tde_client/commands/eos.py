@@ -1,0 +1,8 @@
+"""`tde eos`."""
+
+import click
+
+
+@click.command()
+def eos() -> None:
+    raise NotImplementedError
