@@ -12,7 +12,7 @@ from tde_core.equilibrium.workspace import ENERGY, ENTHALPY, ENTROPY, PRESSURE, 
 from tde_core.errors import InvalidInput
 from tde_core.models import table
 from tde_core.models.model import Basis
-from tde_core.streams import correlated_properties, flags
+from tde_core.streams import correlated_properties, flags, fluid_flash, fluid_phase, fluids
 from tde_core.streams import uncertainty as doubt
 from tde_core.streams.package import Package
 
@@ -63,6 +63,8 @@ class Flashes(States):
 def explain(status: int, package: Package) -> str:
     beyond_activity = f"; for dense gases and compressed liquids use peng-robinson, not {package.model}"
     advice = beyond_activity if package.family == table.ACTIVITY else ""
+    if package.is_fluid and status == Status.OUT_OF_RANGE:
+        advice = f", which is {fluids.limits(package.pures[0])}"
     return {
         Status.INVALID_STATE: "T, p and v must be positive and finite, the vapor fraction from 0 to 1,"
         " and the amounts finite, not negative and not all zero",
@@ -89,13 +91,20 @@ def flash(
     states, is_ok = _states(centre), found.status == Status.OK
     budget = _budget(package, z, given, centre, variations) if with_uncertainty or variations else None
     T = np.where(is_ok, states.T, np.nan)
+    if package.is_fluid:
+        substance = fluids.substance(package.pures[0])
+        solid = fluid_flash.solids(package.pures[0], substance, T, states.p)
+        supercritical = T[:, None] > substance.fluid.critical.T
+    else:
+        solid = flags.solids(package, T, states.p, found.x, found.y)
+        supercritical = flags.supercritical(package, T, z)
     return Flashes(
         **vars(states),
         status=found.status,
         extrapolated=is_ok
         & package.is_extrapolated(T, states.p, z, ~np.isnan(found.x[:, 0]), is_caloric=is_caloric),
-        solid=flags.solids(package, T, states.p, found.x, found.y),
-        supercritical=flags.supercritical(package, T, z),
+        solid=solid,
+        supercritical=supercritical,
         basis=basis,
         uncertainty=None if budget is None else _states(doubt.total(budget, centre)),
         budget={source: _states(part) for source, part in (budget or {}).items()},
@@ -104,6 +113,8 @@ def flash(
 
 def is_retrograde(package: Package, z: Floats, given: Mapping[str, Floats], found: Flashes) -> Bools:
     """Of flashes at a given vapor fraction: whether it falls as T rises, or as p falls."""
+    if package.is_fluid:
+        return np.zeros(len(z), bool)
     step = np.where(given["vapor_fraction"] < 0.5, 1e-4, -1e-4)
     moved = flashes.flash(
         package.table, z, {**given, "vapor_fraction": given["vapor_fraction"] + step}
@@ -130,6 +141,9 @@ def without(found: Flashes, unwanted: Bools) -> Flashes:
 
 def _equilibria(package: Package, z: Floats, given: Mapping[str, Floats]) -> flashes.Equilibria:
     """With the excess volume of the liquids, which an activity model lacks."""
+    if package.is_fluid:
+        (pure,) = package.pures
+        return fluid_flash.equilibria(pure, package.substance or fluids.substance(pure), z, given)
     found = flashes.flash(package.table, z, given)
     if package.family != table.ACTIVITY or not package.excess.get(_EXCESS_VOLUME):
         return found
@@ -172,6 +186,10 @@ def _budget(
     def calculate(at: Mapping[str, Floats], moved: Package = package) -> Floats:
         return _columns(_equilibria(moved, at.get("z", z), {name: at[name] for name in given}))
 
+    if package.is_fluid:
+        budget = fluid_phase.budget_of(package, lambda moved: calculate(given, moved), [fluids.HEAT_CAPACITY])
+        doubt.add_variations(budget, calculate, {**given, "z": z}, variations)
+        return budget
     names = [_EXCESS_VOLUME] if package.family == table.ACTIVITY else []
     budget = doubt.budget_of(
         package, lambda moved: calculate(given, moved), centre, doubt.subjects(package, names)

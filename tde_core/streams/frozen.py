@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from tde_core.errors import InvalidInput, NotAvailable
 from tde_core.evaluation.results import model_from_data, pure_from_data, to_data
 from tde_core.models.model import Model
+from tde_core.streams import fluids
 from tde_core.streams.flashing import Flashes, flash
 from tde_core.streams.package import Package
 
@@ -88,9 +89,15 @@ def load(path: str | os.PathLike[str]) -> FrozenPackage:
 def read(path: Path) -> tuple[Package, Origin, str]:
     """The package, its origin, and the digest of the file's content."""
     try:
-        content = json.loads(path.read_bytes())
+        return parse(path.read_bytes(), str(path))
     except OSError as error:
         raise InvalidInput(f"cannot read the frozen package {path}: {error.strerror}") from error
+
+
+def parse(document: bytes, path: str) -> tuple[Package, Origin, str]:
+    """As `read`. `path` names the document in errors."""
+    try:
+        content = json.loads(document)
     except (ValueError, RecursionError) as error:
         raise InvalidInput(f"{path} is no frozen package: it is not JSON ({error})") from error
     if not isinstance(content, dict) or content.pop("format", None) != FORMAT:
@@ -115,7 +122,11 @@ def _package(content: dict[str, Any]) -> Package:
     if sorted(tuple(sorted(places)) for places in pairs) != list(combinations(range(len(pures)), 2)):
         raise ValueError("it does not hold each pair once")
     package = Package(content["model"], pures, pairs, content["why"], content["gas"], excess)
-    package.table  # noqa: B018 - building it shows an unknown equation now rather than in a calculation
+    # Building them shows an unknown equation now rather than in a calculation.
+    if package.is_fluid:
+        fluids.check(*pures)
+    else:
+        package.table  # noqa: B018
     return package
 
 

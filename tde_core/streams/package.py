@@ -8,7 +8,7 @@ from itertools import combinations
 import numpy as np
 
 from tde_core.constants import Bools, Floats
-from tde_core.errors import InvalidInput, NotAvailable
+from tde_core.errors import InvalidInput, NotAvailable, Unsupported
 from tde_core.evaluation import tables
 from tde_core.evaluation.binary.on_demand import (
     BEST,
@@ -19,10 +19,15 @@ from tde_core.evaluation.binary.on_demand import (
     usual_gas,
 )
 from tde_core.evaluation.binary.options import Options
+from tde_core.evaluation.eos.on_demand import with_equation
+from tde_core.evaluation.eos.options import MODELS as EQUATIONS_OF_STATE
+from tde_core.evaluation.eos.results import EQUATION_OF_STATE
 from tde_core.evaluation.evaluator import Evaluator
 from tde_core.evaluation.results import Pure
 from tde_core.models import curves, table
+from tde_core.models.helmholtz.states import Substance
 from tde_core.models.model import Basis, Model, as_rows, weakest
+from tde_core.streams import fluids
 from tde_core.streams.properties import identifier, is_frozen
 
 FAMILIES = dict.fromkeys([*table.LIQUID_MODELS, "ideal"], table.ACTIVITY) | {"peng-robinson": table.CUBIC}
@@ -49,7 +54,8 @@ class Package:
     """`pairs` is keyed by the places of each model's first and second compound. `why` explains `model`.
 
     `gas` is the gas model over an activity model; if it is empty, `tables.build` chooses. `excess`
-    has the pairs' Redlich-Kister models of each property.
+    has the pairs' Redlich-Kister models of each property. `substance` stands in for an equation of state
+    while an uncertainty is calculated.
     """
 
     model: str
@@ -58,14 +64,22 @@ class Package:
     why: str = ""
     gas: str = ""
     excess: dict[str, dict[tuple[int, int], Model]] = field(default_factory=dict)
+    substance: Substance | None = None
+
+    @property
+    def is_fluid(self) -> bool:
+        """Whether it is one compound on its own equation of state, which the kernels know nothing of."""
+        return self.model in EQUATIONS_OF_STATE
 
     @property
     def family(self) -> int:
-        return FAMILIES[self.model]
+        return table.CUBIC if self.is_fluid else FAMILIES[self.model]
 
     @cached_property
     def table(self) -> Floats:
         """Shared between threads: copy it before a kernel reads it."""
+        if self.is_fluid:
+            raise Unsupported(f"{self.model} gives flashes and properties, but no envelopes or random draws")
         mixture = tables.build(
             self.family, self.pures, "nrtl" if self.model == "ideal" else self.model, self.gas
         )
@@ -91,12 +105,17 @@ class Package:
     def basis(self, *, is_caloric: bool = False) -> Basis:
         """The weakest among the models that decide a phase equilibrium, or also an enthalpy."""
         names = ["vaporPressure"] if self.family == table.ACTIVITY else list(tables.NEEDS[table.CUBIC])
+        names = [EQUATION_OF_STATE] if self.is_fluid else names
         names += ["idealGasHeatCapacity"] * is_caloric
         models = [*self.pairs.values(), *(pure.model(name) for pure in self.pures for name in names)]
         return weakest(model.basis for model in models)
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
+        if self.is_fluid:
+            return tuple(
+                f"{p.compound.name}: {n}" for p in self.pures for n in p.model(EQUATION_OF_STATE).notes
+            )
         found, has_dimers = [], self.table[0, table.GAS_MODEL] == table.GAS_MODELS.index(DIMERISING)
         for pure in self.pures:
             if "idealGasHeatCapacity" not in pure.models:
@@ -109,6 +128,8 @@ class Package:
         self, T: Floats, p: Floats, z: Floats, has_liquid: Bools, *, is_caloric: bool
     ) -> Bools:
         """Whether a model that matters at each state is used outside its evidence."""
+        if self.is_fluid:
+            return fluids.is_extrapolated(self.pures[0], T, p, has_liquid, is_caloric=is_caloric)
         outside = np.zeros(len(T), bool)
         for pure, is_present in zip(self.pures, (z > 0).T, strict=True):
             as_liquid = is_frozen(pure, T)
@@ -126,6 +147,9 @@ class Package:
 def assemble(evaluator: Evaluator, identifiers: Sequence[str], model: str, gas: str = "auto") -> Package:
     pures, places = distinct(evaluator, identifiers)
     model, why = choice(evaluator, [pures[i] for i in places], model)
+    if model in EQUATIONS_OF_STATE:
+        gas_choice(evaluator, pures, model, gas)
+        return on_equation(model, with_equation(evaluator, identifiers[0], model))
     for pure in pures:
         _require_models(pure, FAMILIES.get(model, table.ACTIVITY))
     options = Options(gas=gas_choice(evaluator, pures, model, gas))
@@ -136,6 +160,11 @@ def assemble(evaluator: Evaluator, identifiers: Sequence[str], model: str, gas: 
     if model == BEST:
         (model,) = (only.equation for only in pairs.values())
     return Package(model, equipped(evaluator, pures, options.gas), pairs, why, options.gas)
+
+
+def on_equation(model: str, pure: Pure) -> Package:
+    """Of a compound that has its equation of state among its models."""
+    return Package(model, (pure,), {}, "as asked", model)
 
 
 def distinct(evaluator: Evaluator, identifiers: Sequence[str]) -> tuple[tuple[Pure, ...], list[int]]:
@@ -157,7 +186,9 @@ def choice(evaluator: Evaluator, pures: Sequence[Pure], model: str) -> tuple[str
 
     The compounds are in the order of their keys.
     """
-    model = identifier(model or "auto", ["auto", *FAMILIES], "model")
+    model = identifier(model or "auto", ["auto", *FAMILIES, *EQUATIONS_OF_STATE], "model")
+    if model in EQUATIONS_OF_STATE and len(pures) > 1:
+        raise InvalidInput(f"model: {model} is for one compound, and has no mixing rule")
     if model != "auto":
         return model, "as asked"
     critical = {p.compound.name: m.value for p in pures if (m := p.models.get("criticalTemperature"))}
@@ -171,11 +202,12 @@ def choice(evaluator: Evaluator, pures: Sequence[Pure], model: str) -> tuple[str
 
 
 def gas_choice(evaluator: Evaluator, pures: Sequence[Pure], model: str, gas: str) -> str:
-    gas = identifier(gas or "auto", ["auto", *table.GAS_MODELS], "gas model")
-    if model != "peng-robinson":
+    own = [model] * (model in EQUATIONS_OF_STATE)
+    gas = identifier(gas or "auto", ["auto", *table.GAS_MODELS, *own], "gas model")
+    if model not in ("peng-robinson", *own):
         return usual_gas(evaluator, pures) if gas == "auto" else gas
     if gas not in ("auto", model):
-        raise InvalidInput(f"gas: the model peng-robinson describes the gas itself, and cannot take {gas}")
+        raise InvalidInput(f"gas: the model {model} describes the gas itself, and cannot take {gas}")
     return model
 
 

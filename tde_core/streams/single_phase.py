@@ -10,8 +10,9 @@ from tde_core.equilibrium.workspace import P_MAX, P_MIN, T_MAX, T_MIN, Status
 from tde_core.errors import InvalidInput, Unsupported
 from tde_core.models import table
 from tde_core.models.model import Basis, weakest
-from tde_core.streams import catalogue, correlated_properties, derivatives
+from tde_core.streams import catalogue, correlated_properties, derivatives, fluid_phase
 from tde_core.streams import uncertainty as doubt
+from tde_core.streams.fluid_phase import phase_of
 from tde_core.streams.package import Package
 from tde_core.streams.phase import Phase, has_measured_excess_enthalpy
 from tde_core.streams.properties import Values, identifier, is_frozen
@@ -105,7 +106,7 @@ def two_phase_property(
 
     def calculate(moved: Package, suffix: str = suffix) -> Floats:
         first, second = (
-            Phase(moved, state, **given) for state, (given, _) in zip(states, checked, strict=True)
+            phase_of(moved, state, **given) for state, (given, _) in zip(states, checked, strict=True)
         )
         if not suffix:
             return plain(first, second)
@@ -122,7 +123,7 @@ def two_phase_property(
         else catalogue.SINGLE_PHASE["fugacityCoefficient"]
     )
     shape = (2, count) * (suffix in derivatives.OF_COMPOSITION) + (count,) * wanted.is_per_component
-    phase = Phase(package, states[liquid], **checked[liquid][0])
+    phase = phase_of(package, states[liquid], **checked[liquid][0])
     return _result(_Request(base, suffix, wanted, phase, shape), calculate, status, with_uncertainty)
 
 
@@ -154,7 +155,7 @@ def _calculated(
         given, status = _checked(given)
 
     def calculate(moved: Package, suffix: str = suffix, at: Mapping[str, Floats] = given) -> Floats:
-        phase = Phase(moved, state, at["T"], at["p"], at["x"])
+        phase = phase_of(moved, state, at["T"], at["p"], at["x"])
         if not suffix:
             return wanted.calculate(phase)
         return derivatives.derivative(
@@ -167,7 +168,9 @@ def _calculated(
         doubt.add_variations(
             varied, lambda at: calculate(package, at=at), given, doubt.checked(variations, given)
         )
-    request = _Request(name, suffix, wanted, Phase(package, state, given["T"], given["p"], given["x"]), shape)
+    request = _Request(
+        name, suffix, wanted, phase_of(package, state, given["T"], given["p"], given["x"]), shape
+    )
     return _result(request, calculate, status, with_uncertainty or bool(varied), varied)
 
 
@@ -208,9 +211,11 @@ def _result(
         status = np.where((status == Status.OK) & is_undefined, Status.OUT_OF_RANGE, status)
         value = np.where((status == Status.OK)[:, None], value, np.nan)
         if with_uncertainty:
-            budget = doubt.budget_of(
-                package, calculate, value, doubt.subjects(package, names, of_table=of_table)
-            )
+            if package.is_fluid:
+                budget = fluid_phase.budget_of(package, calculate, names, of_equation=of_table)
+            else:
+                subjects = doubt.subjects(package, names, of_table=of_table)
+                budget = doubt.budget_of(package, calculate, value, subjects)
             _add_errors_of_equations(budget, request, value, of_table)
             budget |= varied or {}
         uncertainty = doubt.total(budget, value) if with_uncertainty else np.zeros((0, 1))
@@ -264,18 +269,17 @@ def _add_errors_of_equations(budget: doubt.Budget, request: _Request, value: Flo
     phase, errors = request.phase, request.wanted.errors
     if correlated_properties.GAS_VISCOSITY in request.wanted.models and phase.state == table.VAPOR:
         # Of the mixing rule, and of leaving out the density.
-        crowding = (
-            0.28
-            * phase.p
-            / phase.T
-            * (phase.x * phase.package.table[:, table.TC] / phase.package.table[:, table.PC]).sum(axis=1)
+        Tc, pc = (
+            np.array([pure.model(name).value for pure in phase.package.pures])
+            for name in ("criticalTemperature", "criticalPressure")
         )
+        crowding = 0.28 * phase.p / phase.T * (phase.x * Tc / pc).sum(axis=1)
         doubt.add(
             budget,
             "equations",
             value * np.hypot(0.15 * (1 - (phase.x**2).sum(axis=1)), 1.2 * crowding)[:, None],
         )
-    elif errors and of_table and phase.state == table.LIQUID:
+    elif errors and of_table and phase.state == table.LIQUID and not phase.package.is_fluid:
         whole = request.wanted.calculate(phase)
         for i in range(len(phase.package.pures)):
             error = errors(phase, *(phase.x[:, [i]] * part for part in doubt.liquid_errors(phase.package, i)))

@@ -22,13 +22,30 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from tde_api.v1 import common_pb2 as tde__api_dot_v1_dot_common__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x14tde_api/v1/eos.proto\x12\ntde_api.v1b\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x14tde_api/v1/eos.proto\x12\ntde_api.v1\x1a\x17tde_api/v1/common.proto\"\x96\x03\n\x12\x46itEquationRequest\x12\x10\n\x08\x63ompound\x18\x01 \x01(\t\x12\r\n\x05model\x18\x02 \x01(\t\x12\n\n\x02\x61t\x18\x03 \x01(\t\x12<\n\x07weights\x18\x04 \x03(\x0b\x32+.tde_api.v1.FitEquationRequest.WeightsEntry\x12\x19\n\x11temperature_range\x18\x05 \x03(\x01\x12\x1d\n\x10highest_pressure\x18\x06 \x01(\x01H\x01\x88\x01\x01\x12\x15\n\rglobal_search\x18\x07 \x01(\x08\x12\x18\n\x0estart_compound\x18\x08 \x01(\tH\x00\x12\x18\n\x0estart_document\x18\t \x01(\tH\x00\x12\x11\n\tread_only\x18\n \x01(\x08\x12/\n\x07stop_at\x18\x0b \x01(\x0b\x32\x1e.tde_api.v1.EquationParameters\x1a.\n\x0cWeightsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x42\x07\n\x05startB\x13\n\x11_highest_pressure\"E\n\x12\x45quationParameters\x12\x10\n\x08\x65quation\x18\x01 \x01(\t\x12\r\n\x05names\x18\x02 \x03(\t\x12\x0e\n\x06values\x18\x03 \x03(\x01\"\xe7\x01\n\rEquationScore\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x15\n\ris_constraint\x18\x02 \x01(\x08\x12\x0e\n\x06weight\x18\x03 \x01(\x01\x12\x10\n\x08measured\x18\x04 \x01(\r\x12\x11\n\tpredicted\x18\x05 \x01(\r\x12\x10\n\x08rejected\x18\x06 \x01(\r\x12\x17\n\x0frelative_weight\x18\x07 \x01(\x01\x12\x16\n\x0estarting_error\x18\x08 \x01(\x01\x12\x15\n\rcurrent_error\x18\t \x01(\x01\x12\x15\n\x08\x61\x64\x65quacy\x18\n \x01(\x01H\x00\x88\x01\x01\x42\x0b\n\t_adequacy\"\x96\x01\n\x0e\x45quationResult\x12 \n\x05model\x18\x01 \x01(\x0b\x32\x11.tde_api.v1.Model\x12\x1c\n\x14\x63ritical_temperature\x18\x02 \x01(\x01\x12\x19\n\x11\x63ritical_pressure\x18\x03 \x01(\x01\x12\x17\n\x0f\x63ritical_volume\x18\x04 \x01(\x01\x12\x10\n\x08\x64ocument\x18\x05 \x01(\t\"\x98\x02\n\x13\x46itEquationResponse\x12&\n\x08\x63ompound\x18\x01 \x01(\x0b\x32\x14.tde_api.v1.Compound\x12\r\n\x05stage\x18\x02 \x01(\t\x12\x11\n\tprognosis\x18\x03 \x01(\t\x12\x10\n\x08warnings\x18\x04 \x03(\t\x12,\n\x04\x62\x65st\x18\x05 \x01(\x0b\x32\x1e.tde_api.v1.EquationParameters\x12)\n\x06scores\x18\x06 \x03(\x0b\x32\x19.tde_api.v1.EquationScore\x12*\n\x06result\x18\x07 \x01(\x0b\x32\x1a.tde_api.v1.EquationResult\x12 \n\x05stamp\x18\x08 \x01(\x0b\x32\x11.tde_api.v1.Stamp2^\n\nEosService\x12P\n\x0b\x46itEquation\x12\x1e.tde_api.v1.FitEquationRequest\x1a\x1f.tde_api.v1.FitEquationResponse0\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'tde_api.v1.eos_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
+  _globals['_FITEQUATIONREQUEST_WEIGHTSENTRY']._loaded_options = None
+  _globals['_FITEQUATIONREQUEST_WEIGHTSENTRY']._serialized_options = b'8\001'
+  _globals['_FITEQUATIONREQUEST']._serialized_start=62
+  _globals['_FITEQUATIONREQUEST']._serialized_end=468
+  _globals['_FITEQUATIONREQUEST_WEIGHTSENTRY']._serialized_start=392
+  _globals['_FITEQUATIONREQUEST_WEIGHTSENTRY']._serialized_end=438
+  _globals['_EQUATIONPARAMETERS']._serialized_start=470
+  _globals['_EQUATIONPARAMETERS']._serialized_end=539
+  _globals['_EQUATIONSCORE']._serialized_start=542
+  _globals['_EQUATIONSCORE']._serialized_end=773
+  _globals['_EQUATIONRESULT']._serialized_start=776
+  _globals['_EQUATIONRESULT']._serialized_end=926
+  _globals['_FITEQUATIONRESPONSE']._serialized_start=929
+  _globals['_FITEQUATIONRESPONSE']._serialized_end=1209
+  _globals['_EOSSERVICE']._serialized_start=1211
+  _globals['_EOSSERVICE']._serialized_end=1305
 # @@protoc_insertion_point(module_scope)

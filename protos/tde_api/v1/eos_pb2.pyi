@@ -3,6 +3,279 @@
 isort:skip_file
 """
 
+from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from google.protobuf.internal import containers as _containers
+from tde_api.v1 import common_pb2 as _common_pb2
+import builtins as _builtins
+import sys
+import typing as _typing
+
+if sys.version_info >= (3, 11):
+    from typing import TypeAlias as _TypeAlias, Never as _Never
+else:
+    from typing_extensions import TypeAlias as _TypeAlias, Never as _Never
 
 DESCRIPTOR: _descriptor.FileDescriptor
+
+@_typing.final
+class FitEquationRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    @_typing.final
+    class WeightsEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.float
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.float = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    COMPOUND_FIELD_NUMBER: _builtins.int
+    MODEL_FIELD_NUMBER: _builtins.int
+    AT_FIELD_NUMBER: _builtins.int
+    WEIGHTS_FIELD_NUMBER: _builtins.int
+    TEMPERATURE_RANGE_FIELD_NUMBER: _builtins.int
+    HIGHEST_PRESSURE_FIELD_NUMBER: _builtins.int
+    GLOBAL_SEARCH_FIELD_NUMBER: _builtins.int
+    START_COMPOUND_FIELD_NUMBER: _builtins.int
+    START_DOCUMENT_FIELD_NUMBER: _builtins.int
+    READ_ONLY_FIELD_NUMBER: _builtins.int
+    STOP_AT_FIELD_NUMBER: _builtins.int
+    compound: _builtins.str
+    """A name, CAS number, InChI, InChIKey or SMILES."""
+    model: _builtins.str
+    """"span-wagner" (also when empty), "span-wagner-polar", "span-wagner-nonpolar", "pc-saft",
+    "translated-peng-robinson", "sanchez-lacombe", or the read-only "reference".
+    """
+    at: _builtins.str
+    """An archive version's name or digest. Empty: the current one."""
+    highest_pressure: _builtins.float
+    global_search: _builtins.bool
+    """Also descend from many starting points."""
+    start_compound: _builtins.str
+    """The unattended fit of another compound."""
+    start_document: _builtins.str
+    """The `document` of an earlier result."""
+    read_only: _builtins.bool
+    """Only compare `start_document`, an equation of this compound, with the data."""
+    @_builtins.property
+    def weights(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
+        """Factors for properties and constraints, by the names of the scores. 0 excludes one."""
+
+    @_builtins.property
+    def temperature_range(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Empty, or the lowest and the highest temperature of the points to fit."""
+
+    @_builtins.property
+    def stop_at(self) -> Global___EquationParameters:
+        """The `best` of a reply: it becomes the result, with no further fitting."""
+
+    def __init__(
+        self,
+        *,
+        compound: _builtins.str = ...,
+        model: _builtins.str = ...,
+        at: _builtins.str = ...,
+        weights: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
+        temperature_range: _abc.Iterable[_builtins.float] | None = ...,
+        highest_pressure: _builtins.float | None = ...,
+        global_search: _builtins.bool = ...,
+        start_compound: _builtins.str = ...,
+        start_document: _builtins.str = ...,
+        read_only: _builtins.bool = ...,
+        stop_at: Global___EquationParameters | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_highest_pressure", b"_highest_pressure", "highest_pressure", b"highest_pressure", "start", b"start", "start_compound", b"start_compound", "start_document", b"start_document", "stop_at", b"stop_at"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_highest_pressure", b"_highest_pressure", "at", b"at", "compound", b"compound", "global_search", b"global_search", "highest_pressure", b"highest_pressure", "model", b"model", "read_only", b"read_only", "start", b"start", "start_compound", b"start_compound", "start_document", b"start_document", "stop_at", b"stop_at", "temperature_range", b"temperature_range", "weights", b"weights"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__highest_pressure: _TypeAlias = _typing.Literal["highest_pressure"]  # noqa: Y015
+    _WhichOneofArgType__highest_pressure: _TypeAlias = _typing.Literal["_highest_pressure", b"_highest_pressure"]  # noqa: Y015
+    _WhichOneofReturnType_start: _TypeAlias = _typing.Literal["start_compound", "start_document"]  # noqa: Y015
+    _WhichOneofArgType_start: _TypeAlias = _typing.Literal["start", b"start"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__highest_pressure) -> _WhichOneofReturnType__highest_pressure | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType_start) -> _WhichOneofReturnType_start | None: ...
+
+Global___FitEquationRequest: _TypeAlias = FitEquationRequest  # noqa: Y015
+
+@_typing.final
+class EquationParameters(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    EQUATION_FIELD_NUMBER: _builtins.int
+    NAMES_FIELD_NUMBER: _builtins.int
+    VALUES_FIELD_NUMBER: _builtins.int
+    equation: _builtins.str
+    @_builtins.property
+    def names(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    @_builtins.property
+    def values(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    def __init__(
+        self,
+        *,
+        equation: _builtins.str = ...,
+        names: _abc.Iterable[_builtins.str] | None = ...,
+        values: _abc.Iterable[_builtins.float] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["equation", b"equation", "names", b"names", "values", b"values"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___EquationParameters: _TypeAlias = EquationParameters  # noqa: Y015
+
+@_typing.final
+class EquationScore(_message.Message):
+    """One line of the control centre. d is a point's relative deviation and U its relative uncertainty."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    IS_CONSTRAINT_FIELD_NUMBER: _builtins.int
+    WEIGHT_FIELD_NUMBER: _builtins.int
+    MEASURED_FIELD_NUMBER: _builtins.int
+    PREDICTED_FIELD_NUMBER: _builtins.int
+    REJECTED_FIELD_NUMBER: _builtins.int
+    RELATIVE_WEIGHT_FIELD_NUMBER: _builtins.int
+    STARTING_ERROR_FIELD_NUMBER: _builtins.int
+    CURRENT_ERROR_FIELD_NUMBER: _builtins.int
+    ADEQUACY_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """A property or a constraint."""
+    is_constraint: _builtins.bool
+    weight: _builtins.float
+    """The factor in force."""
+    measured: _builtins.int
+    """Numbers of points. The rejected are among the measured."""
+    predicted: _builtins.int
+    rejected: _builtins.int
+    relative_weight: _builtins.float
+    """The weighted sum of 1/U^2."""
+    starting_error: _builtins.float
+    """Weighted sums of (d/U)^2. A constraint's is zero where it is met."""
+    current_error: _builtins.float
+    adequacy: _builtins.float
+    """The mean of (d/U)^2. Near or below 1, the property is represented within its uncertainty."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        is_constraint: _builtins.bool = ...,
+        weight: _builtins.float = ...,
+        measured: _builtins.int = ...,
+        predicted: _builtins.int = ...,
+        rejected: _builtins.int = ...,
+        relative_weight: _builtins.float = ...,
+        starting_error: _builtins.float = ...,
+        current_error: _builtins.float = ...,
+        adequacy: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_adequacy", b"_adequacy", "adequacy", b"adequacy"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_adequacy", b"_adequacy", "adequacy", b"adequacy", "current_error", b"current_error", "is_constraint", b"is_constraint", "measured", b"measured", "name", b"name", "predicted", b"predicted", "rejected", b"rejected", "relative_weight", b"relative_weight", "starting_error", b"starting_error", "weight", b"weight"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__adequacy: _TypeAlias = _typing.Literal["adequacy"]  # noqa: Y015
+    _WhichOneofArgType__adequacy: _TypeAlias = _typing.Literal["_adequacy", b"_adequacy"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__adequacy) -> _WhichOneofReturnType__adequacy | None: ...
+
+Global___EquationScore: _TypeAlias = EquationScore  # noqa: Y015
+
+@_typing.final
+class EquationResult(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MODEL_FIELD_NUMBER: _builtins.int
+    CRITICAL_TEMPERATURE_FIELD_NUMBER: _builtins.int
+    CRITICAL_PRESSURE_FIELD_NUMBER: _builtins.int
+    CRITICAL_VOLUME_FIELD_NUMBER: _builtins.int
+    DOCUMENT_FIELD_NUMBER: _builtins.int
+    critical_temperature: _builtins.float
+    """The equation's own critical point."""
+    critical_pressure: _builtins.float
+    critical_volume: _builtins.float
+    document: _builtins.str
+    """A frozen package of this compound on this equation, as JSON. Empty with `read_only`."""
+    @_builtins.property
+    def model(self) -> _common_pb2.Model:
+        """Its parameters are those of `best`, and then zeros whose covariance gives the uncertainty."""
+
+    def __init__(
+        self,
+        *,
+        model: _common_pb2.Model | None = ...,
+        critical_temperature: _builtins.float = ...,
+        critical_pressure: _builtins.float = ...,
+        critical_volume: _builtins.float = ...,
+        document: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["model", b"model"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["critical_pressure", b"critical_pressure", "critical_temperature", b"critical_temperature", "critical_volume", b"critical_volume", "document", b"document", "model", b"model"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___EquationResult: _TypeAlias = EquationResult  # noqa: Y015
+
+@_typing.final
+class FitEquationResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    COMPOUND_FIELD_NUMBER: _builtins.int
+    STAGE_FIELD_NUMBER: _builtins.int
+    PROGNOSIS_FIELD_NUMBER: _builtins.int
+    WARNINGS_FIELD_NUMBER: _builtins.int
+    BEST_FIELD_NUMBER: _builtins.int
+    SCORES_FIELD_NUMBER: _builtins.int
+    RESULT_FIELD_NUMBER: _builtins.int
+    STAMP_FIELD_NUMBER: _builtins.int
+    stage: _builtins.str
+    """What is being done, in words."""
+    prognosis: _builtins.str
+    """Of a Span-Wagner equation: "good", "doubtful" or "negative"."""
+    @_builtins.property
+    def compound(self) -> _common_pb2.Compound: ...
+    @_builtins.property
+    def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    @_builtins.property
+    def best(self) -> Global___EquationParameters: ...
+    @_builtins.property
+    def scores(self) -> _containers.RepeatedCompositeFieldContainer[Global___EquationScore]: ...
+    @_builtins.property
+    def result(self) -> Global___EquationResult: ...
+    @_builtins.property
+    def stamp(self) -> _common_pb2.Stamp: ...
+    def __init__(
+        self,
+        *,
+        compound: _common_pb2.Compound | None = ...,
+        stage: _builtins.str = ...,
+        prognosis: _builtins.str = ...,
+        warnings: _abc.Iterable[_builtins.str] | None = ...,
+        best: Global___EquationParameters | None = ...,
+        scores: _abc.Iterable[Global___EquationScore] | None = ...,
+        result: Global___EquationResult | None = ...,
+        stamp: _common_pb2.Stamp | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["best", b"best", "compound", b"compound", "result", b"result", "stamp", b"stamp"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["best", b"best", "compound", b"compound", "prognosis", b"prognosis", "result", b"result", "scores", b"scores", "stage", b"stage", "stamp", b"stamp", "warnings", b"warnings"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___FitEquationResponse: _TypeAlias = FitEquationResponse  # noqa: Y015

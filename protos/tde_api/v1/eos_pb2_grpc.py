@@ -3,6 +3,7 @@
 import grpc
 import warnings
 
+from tde_api.v1 import eos_pb2 as tde__api_dot_v1_dot_eos__pb2
 
 GRPC_GENERATED_VERSION = '1.86.0'
 GRPC_VERSION = grpc.__version__
@@ -22,3 +23,80 @@ if _version_not_supported:
         + f' Please upgrade your grpc module to grpcio>={GRPC_GENERATED_VERSION}'
         + f' or downgrade your generated code using grpcio-tools<={GRPC_VERSION}.'
     )
+
+
+class EosServiceStub:
+    """Equations of state of pure compounds. Their properties come from PureService and StreamService, by `model`.
+    """
+
+    def __init__(self, channel):
+        """Constructor.
+
+        Args:
+            channel: A grpc.Channel.
+        """
+        self.FitEquation = channel.unary_stream(
+                '/tde_api.v1.EosService/FitEquation',
+                request_serializer=tde__api_dot_v1_dot_eos__pb2.FitEquationRequest.SerializeToString,
+                response_deserializer=tde__api_dot_v1_dot_eos__pb2.FitEquationResponse.FromString,
+                _registered_method=True)
+
+
+class EosServiceServicer:
+    """Equations of state of pure compounds. Their properties come from PureService and StreamService, by `model`.
+    """
+
+    def FitEquation(self, request, context):
+        """Tells of the best equation so far after each step. Only the last reply has a result. To keep the best of
+        a fit that was cancelled, send its request again with `stop_at`.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+
+def add_EosServiceServicer_to_server(servicer, server):
+    rpc_method_handlers = {
+            'FitEquation': grpc.unary_stream_rpc_method_handler(
+                    servicer.FitEquation,
+                    request_deserializer=tde__api_dot_v1_dot_eos__pb2.FitEquationRequest.FromString,
+                    response_serializer=tde__api_dot_v1_dot_eos__pb2.FitEquationResponse.SerializeToString,
+            ),
+    }
+    generic_handler = grpc.method_handlers_generic_handler(
+            'tde_api.v1.EosService', rpc_method_handlers)
+    server.add_generic_rpc_handlers((generic_handler,))
+    server.add_registered_method_handlers('tde_api.v1.EosService', rpc_method_handlers)
+
+
+ # This class is part of an EXPERIMENTAL API.
+class EosService:
+    """Equations of state of pure compounds. Their properties come from PureService and StreamService, by `model`.
+    """
+
+    @staticmethod
+    def FitEquation(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/tde_api.v1.EosService/FitEquation',
+            tde__api_dot_v1_dot_eos__pb2.FitEquationRequest.SerializeToString,
+            tde__api_dot_v1_dot_eos__pb2.FitEquationResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)

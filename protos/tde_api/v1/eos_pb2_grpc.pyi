@@ -5,9 +5,16 @@ isort:skip_file
 
 from collections import abc as _abc
 from grpc import aio as _aio
+from tde_api.v1 import eos_pb2 as _eos_pb2
 import abc as _abc_1
 import grpc as _grpc
+import sys
 import typing as _typing
+
+if sys.version_info >= (3, 11):
+    from typing import Self as _Self
+else:
+    from typing_extensions import Self as _Self
 
 _T = _typing.TypeVar("_T")
 
@@ -18,3 +25,40 @@ class _ServicerContext(_grpc.ServicerContext, _aio.ServicerContext):  # type: ig
 
 GRPC_GENERATED_VERSION: str
 GRPC_VERSION: str
+
+class EosServiceStub:
+    """Equations of state of pure compounds. Their properties come from PureService and StreamService, by `model`."""
+
+    @_typing.overload
+    def __new__(cls, channel: _grpc.Channel) -> _Self: ...
+    @_typing.overload
+    def __new__(cls, channel: _aio.Channel) -> EosServiceAsyncStub: ...
+    FitEquation: _grpc.UnaryStreamMultiCallable[_eos_pb2.FitEquationRequest, _eos_pb2.FitEquationResponse]
+    """Tells of the best equation so far after each step. Only the last reply has a result. To keep the best of
+    a fit that was cancelled, send its request again with `stop_at`.
+    """
+
+@_typing.type_check_only
+class EosServiceAsyncStub(EosServiceStub):
+    """Equations of state of pure compounds. Their properties come from PureService and StreamService, by `model`."""
+
+    def __init__(self, channel: _aio.Channel) -> None: ...
+    FitEquation: _aio.UnaryStreamMultiCallable[_eos_pb2.FitEquationRequest, _eos_pb2.FitEquationResponse]  # type: ignore[assignment]
+    """Tells of the best equation so far after each step. Only the last reply has a result. To keep the best of
+    a fit that was cancelled, send its request again with `stop_at`.
+    """
+
+class EosServiceServicer(metaclass=_abc_1.ABCMeta):
+    """Equations of state of pure compounds. Their properties come from PureService and StreamService, by `model`."""
+
+    @_abc_1.abstractmethod
+    def FitEquation(
+        self,
+        request: _eos_pb2.FitEquationRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_eos_pb2.FitEquationResponse], _abc.AsyncIterator[_eos_pb2.FitEquationResponse]]:
+        """Tells of the best equation so far after each step. Only the last reply has a result. To keep the best of
+        a fit that was cancelled, send its request again with `stop_at`.
+        """
+
+def add_EosServiceServicer_to_server(servicer: EosServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

@@ -34,7 +34,10 @@ class GetPurePropertyRequest(_message.Message):
     property: _builtins.str
     """A CAPE-OPEN identifier such as vaporPressure, in any letter case."""
     model: _builtins.str
-    """Empty or "auto": the evaluated correlations. "data-only": those that ignore any reference equation."""
+    """Empty or "auto": the evaluated correlations. "data-only": those that ignore any reference equation.
+    Or an equation of state, named as in FitEquationRequest; it also gives the stable phase's density,
+    enthalpy and the like, at a temperature and a pressure.
+    """
     at: _builtins.str
     """An archive version's name or digest. Empty: the current one."""
     @_builtins.property

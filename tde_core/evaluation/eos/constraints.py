@@ -31,7 +31,9 @@ def _critical_temperature(case: Case, fluid: Fluid) -> Floats:
 
 def _critical_density(case: Case, fluid: Fluid) -> Floats:
     volume = case.pure.model("criticalVolume")
-    return _within(fluid.surface.own[..., TERMS + 1], 1 / volume.value, max(volume.uncertainty / volume.value, 0.02))
+    return _within(
+        fluid.surface.own[..., TERMS + 1], 1 / volume.value, max(volume.uncertainty / volume.value, 0.02)
+    )
 
 
 def _critical_isotherm(case: Case, fluid: Fluid) -> Floats:
@@ -75,19 +77,26 @@ ALL = dict(
 )
 
 
+def highest_pressure(fluid: Fluid, T_low: float, wanted: float = predicted.HIGHEST_PRESSURE) -> float:
+    """As wanted, unless the equation's liquid ends before."""
+    densest = fluid.surface.equation.landmarks(fluid.surface.own).densest
+    at_end = fluid.pressure(np.array([T_low]), np.array([densest]))[0]
+    return float(min(wanted, 0.9 * at_end) if at_end > 3 * fluid.critical.p else wanted)
+
+
 def unsound(case: Case, fluid: Fluid, T_low: float) -> str:
     """What makes the equation unfit to serve, whatever was asked of it; empty if nothing does."""
-    Tc, _, pc = fluid.critical
+    (Tc, _, pc), p_high = fluid.critical, highest_pressure(fluid, T_low)
     cold = Tc - (Tc - T_low) * np.linspace(1, 0.02, 50) ** 2
     p, _, vapor = fluid.saturation(cold)
     if not (np.all(np.diff(p) > 0) and np.all(np.diff(vapor) > 0)):
         return "its saturation curve does not rise steadily to the critical point"
     warm = Tc * np.geomspace(1.003, predicted.HIGHEST_REDUCED_TEMPERATURE, 10)
-    top = fluid.density(warm, np.full(len(warm), predicted.HIGHEST_PRESSURE), warm < 0)
+    top = fluid.density(warm, np.full(len(warm), p_high), warm < 0)
     along = np.outer(np.linspace(0.02, 1, 40), top).ravel()
     if not np.all(fluid.surface.at(np.tile(warm, 40), along).stiffness > 0):
         return "it is unstable above its critical temperature"
-    pressures = np.geomspace(0.1 * pc, predicted.HIGHEST_PRESSURE, 8)
+    pressures = np.geomspace(0.1 * pc, p_high, 8)
     T, p = (a.ravel() for a in np.meshgrid([*cold[::4], *warm], pressures))
     states = case.substance(fluid).at(T, p, p > fluid.saturation(T).p)
     if not np.all(states.d.stiffness > 0):

@@ -58,7 +58,10 @@ def read(subject: Subject, T_low: float, T_top: float, volume: float) -> tuple[l
                 continue
             value, doubt = one.values, one.uncertainty
             if quantity == "virial":
-                value, doubt = points.as_positive(value, volume), doubt * np.abs(value) / np.hypot(value, volume)
+                value, doubt = (
+                    points.as_positive(value, volume),
+                    doubt * np.abs(value) / np.hypot(value, volume),
+                )
             value = value / subject.known.molar_mass if quantity == "density" else value
             p, paper = np.nan if one.p is None else one.p, list(left_out).index(one.citation)
             parts.append(points.made(kind, quantity, one.T, value, doubt, p, is_liquid, paper))
@@ -89,4 +92,9 @@ def _series(subject: Subject) -> Iterator[tuple[str, str, bool, Series]]:
             yield when_saturated, name, True, one.where(is_low)
             yield otherwise, name, True, one.where(~is_low)
         for one in gases:
-            yield "saturatedVaporDensity" if name == "density" and one.p is None else otherwise, name, False, one
+            yield (
+                "saturatedVaporDensity" if name == "density" and one.p is None else otherwise,
+                name,
+                False,
+                one,
+            )

@@ -65,7 +65,8 @@ class Objective:
         merit, directions = self.merit(trial), self.whitened(trial, directions)
         for _ in range(_MOST_STEPS):
             slopes = self._slopes(trial, directions)
-            step, gain = self._step(*(np.nan_to_num(a, posinf=0, neginf=0) for a in self._residuals(trial)), *slopes)
+            misses, excesses = (np.nan_to_num(a, posinf=0, neginf=0) for a in self._residuals(trial))
+            step, gain = self._step(misses, excesses, *slopes)
             if gain < 0.02 + 1e-3 * merit:
                 return
             for length in (1, 0.5, 0.2, 0.05, 0.01):
@@ -93,7 +94,9 @@ class Objective:
         losses = 2 * _KNEE**2 * (np.hypot(1, misses / _KNEE) - 1)
         return float(self.weights @ losses + np.sum(np.maximum(excesses, 0) ** 2))
 
-    def _step(self, misses: Floats, excesses: Floats, of_misses: Floats, of_excesses: Floats) -> tuple[Floats, float]:
+    def _step(
+        self, misses: Floats, excesses: Floats, of_misses: Floats, of_excesses: Floats
+    ) -> tuple[Floats, float]:
         """The minimum if all were linear, and what it gains. That problem is convex, and cheap to iterate."""
 
         def loss(step: Floats) -> float:

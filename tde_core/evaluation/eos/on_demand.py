@@ -20,9 +20,14 @@ def compound(evaluator: Evaluator, identifier: str, model: str) -> Pure:
     return evaluator.pure(identifier, data_only=model != REFERENCE)
 
 
-def fitting(evaluator: Evaluator, identifier: str, model: str, options: Options) -> Iterator[Progress | Outcome]:
+def fitting(
+    evaluator: Evaluator, identifier: str, model: str, options: Options
+) -> Iterator[Progress | Outcome]:
     """The outcome comes last. A fit that is abandoned leaves nothing behind, and holds no lock meanwhile."""
-    if model == REFERENCE and (replace(options, start=None, fit=True) if not options.fit else options) != Options():
+    if (
+        model == REFERENCE
+        and (replace(options, start=None, fit=True) if not options.fit else options) != Options()
+    ):
         raise InvalidInput("a reference equation is read-only: it takes no weights, ranges, search or start")
     pure = compound(evaluator, identifier, model)
     key = evaluator._key(f"equation of state {model} {options!r}", pure.compound, model != REFERENCE)

@@ -53,7 +53,9 @@ class Options:
     def __post_init__(self) -> None:
         for name, weight in self.weights.items():
             if not 0 <= weight <= _GREATEST_WEIGHT:
-                raise InvalidInput(f"the weight of {name} must be from 0 to {_GREATEST_WEIGHT:g}, not {weight}")
+                raise InvalidInput(
+                    f"the weight of {name} must be from 0 to {_GREATEST_WEIGHT:g}, not {weight}"
+                )
         if not 0 <= self.T_range[0] < self.T_range[1]:
             raise InvalidInput("the lowest temperature must be positive, and below the highest")
         if not self.p_high > 0:

@@ -57,7 +57,7 @@ class Points:
 
     @property
     def is_measured(self) -> Bools:
-        return self.paper != PREDICTED
+        return np.asarray(self.paper != PREDICTED)
 
     def of_kind(self, name: str) -> Bools:
         return np.asarray(self.kind == PROPERTIES.index(name))

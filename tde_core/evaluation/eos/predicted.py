@@ -34,7 +34,9 @@ def along_curves(pure: Pure, T_low: float, T_top: float, volume: float) -> Itera
     for name, (kind, quantity) in _CURVES.items():
         if name in pure.models and (quantity not in ("cp", "sound") or "idealGasHeatCapacity" in pure.models):
             T, value, doubt = read(name, grid)
-            yield points.made(kind, quantity, T, value / pure.molar_mass if quantity == "density" else value, doubt)
+            yield points.made(
+                kind, quantity, T, value / pure.molar_mass if quantity == "density" else value, doubt
+            )
     if "vaporNonideality" in pure.models:
         T, h, doubt = read("vaporNonideality", grid[grid > 0.65 * Tc])
         pressure = pure.models["vaporPressure"]
@@ -45,7 +47,9 @@ def along_curves(pure: Pure, T_low: float, T_top: float, volume: float) -> Itera
     if "virialCoefficient" in pure.models:
         T, B, _ = read("virialCoefficient", np.geomspace(max(T_low, 0.5 * Tc), 2 * Tc, 10))
         doubt = curves.uncertainties(pure.models["virialCoefficient"], T) / np.hypot(B, volume)
-        yield points.made("virialCoefficient", "virial", T, points.as_positive(B, volume), doubt, is_liquid=False)
+        yield points.made(
+            "virialCoefficient", "virial", T, points.as_positive(B, volume), doubt, is_liquid=False
+        )
 
 
 def _single_phases(like: Substance) -> tuple[Floats, Floats]:
@@ -71,7 +75,8 @@ def by_corresponding_states(pure: Pure, like: Substance, strangeness: float) -> 
     as_gas = np.hypot(0.03 * strangeness, of_scales) * crowding * (0.3 + softness)
     held, compression = np.minimum(T, Tc.value), states.density / boiling.liquid
     as_liquid = np.hypot(
-        curves.relative_uncertainties(curve, held), np.hypot(0.15 * strangeness, of_scales) * np.log(compression)
+        curves.relative_uncertainties(curve, held),
+        np.hypot(0.15 * strangeness, of_scales) * np.log(compression),
     )
     density = np.where(is_liquid, curves.values(curve, held) / pure.molar_mass * compression, states.density)
     doubt = np.where(is_liquid, as_liquid, as_gas)

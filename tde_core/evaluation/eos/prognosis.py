@@ -49,5 +49,9 @@ def of(pure: Pure, points: Points) -> Prognosis:
     if "idealGasHeatCapacity" not in pure.models:
         doubtful.append("It has no ideal-gas heat capacity, so no enthalpy, entropy, cp or speed of sound.")
     if not (points.of_kind("singlePhaseDensity") & points.is_liquid).any():
-        limits.append("It has no measured densities of the liquid above 200 kPa, so its compression is predicted.")
-    return Prognosis("negative" if negative else "doubtful" if doubtful else "good", (*negative, *doubtful, *limits))
+        limits.append(
+            "It has no measured densities of the liquid above 200 kPa, so its compression is predicted."
+        )
+    return Prognosis(
+        "negative" if negative else "doubtful" if doubtful else "good", (*negative, *doubtful, *limits)
+    )

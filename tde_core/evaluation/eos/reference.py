@@ -47,7 +47,9 @@ def model_of(compound: Compound) -> Model:
     for group in json.loads(CoolProp.get_fluid_param_string(fluid, "JSON"))[0]["EOS"][0]["alphar"]:
         kind = group.pop("type").removeprefix("ResidualHelmholtz")
         if kind not in _RENAMED:
-            raise NotAvailable(f"the reference equation of {compound.name} has terms of the unknown kind {kind}")
+            raise NotAvailable(
+                f"the reference equation of {compound.name} has terms of the unknown kind {kind}"
+            )
         family = "singular" if kind == "NonAnalytic" else "smooth"
         for values in zip(*group.values(), strict=True):
             term = _term(kind, dict(zip(group, values, strict=True)))

@@ -34,7 +34,9 @@ class Search:
     def beginning(cls, case: Case, name: str, options: Options, surface: Surface | None = None) -> "Search":
         goal = weighting.objective(case, name, options)
         if surface is None:
-            surface = Surface.of(registry.EQUATIONS[name], starts.parameters(name, case.pure, case.like, options.start))
+            surface = Surface.of(
+                registry.EQUATIONS[name], starts.parameters(name, case.pure, case.like, options.start)
+            )
         first = goal.trial(name, case.fluid(surface))
         return cls(goal, options, first, first, np.ones(len(case.points.T), bool))
 
@@ -70,7 +72,8 @@ class Search:
             yield stage
 
     def reject(self) -> None:
-        self.kept = covariance.kept(self.case, self.best, covariance.iterated(self.case, self.best, self.kept))
+        doubt = covariance.iterated(self.case, self.best, self.kept)
+        self.kept = covariance.kept(self.case, self.best, doubt, self.goal.tolerances)
         whole = weighting.objective(self.case, self.best.name, self.options)
         self.goal = replace(self.goal, weights=whole.weights * self.kept)
 
@@ -94,7 +97,10 @@ class Search:
 
     def faults(self) -> list[str]:
         found = [constraints.ALL[key].complaint for key in self.best.violated]
-        return [*found, *filter(None, [constraints.unsound(self.case, self.best.fluid, self.lowest_temperature())])]
+        return [
+            *found,
+            *filter(None, [constraints.unsound(self.case, self.best.fluid, self.lowest_temperature())]),
+        ]
 
     def _steps(self, goal: Objective, trial: Trial) -> Iterator[Trial]:
         return goal.descend(trial, starts.directions(trial.name, trial.fluid.surface.own))
@@ -115,7 +121,8 @@ class Search:
 
 def fit(case: Case, names: tuple[str, ...], options: Options) -> Generator[Progress, None, Search]:
     """Of several equations, the one that fits best among those that turn out valid."""
-    searches, faults = [], []
+    searches: list[Search] = []
+    faults = []
     for name in names:
         try:
             search = Search.beginning(case, name, options)

@@ -35,7 +35,9 @@ def evaluate(snapshot: Snapshot, pure: Pure, model: str, options: Options) -> It
             return
 
 
-def _steps(snapshot: Snapshot, pure: Pure, model: str, options: Options) -> Generator[Progress, None, Outcome]:
+def _steps(
+    snapshot: Snapshot, pure: Pure, model: str, options: Options
+) -> Generator[Progress, None, Outcome]:
     if options.start and not options.fit:
         return _compared(snapshot, pure, options.start, options)
     if model == registry.REFERENCE:
@@ -59,7 +61,11 @@ def _compared(snapshot: Snapshot, pure: Pure, model: Model, options: Options) ->
 
 
 def _interrupted(case: Case, model: str, options: Options, name: str, own: tuple[float, ...]) -> Outcome:
-    if name not in MODELS[model] or len(own) != len(registry.EQUATIONS[name].parameters) or not np.isfinite(own).all():
+    if (
+        name not in MODELS[model]
+        or len(own) != len(registry.EQUATIONS[name].parameters)
+        or not np.isfinite(own).all()
+    ):
         raise InvalidInput(f"the parameters to stop at are not those of a fit of {model}")
     found = Search.beginning(case, name, options)
     found.best = found.goal.trial(name, case.fluid(Surface.of(registry.EQUATIONS[name], np.array(own))))
@@ -76,11 +82,14 @@ def _model(found: Search, notes: tuple[str, ...]) -> Model:
     evidence = points.where(used & points.is_measured if (used & points.is_measured).any() else used)
     saturated = np.nan_to_num(best.fluid.saturation(np.minimum(evidence.T, best.fluid.critical.T)).p)
     p_evidence = float(np.fmax(evidence.p, saturated).max())
+    T_low = found.lowest_temperature()
     constants = {
         "Tc": case.Tc,
-        "T_low": found.lowest_temperature(),
+        "T_low": T_low,
         "T_high": max(predicted.HIGHEST_REDUCED_TEMPERATURE * case.Tc, float(evidence.T.max())),
-        "p_high": max(predicted.HIGHEST_PRESSURE, p_evidence),
+        "p_high": constraints.highest_pressure(
+            best.fluid, T_low, max(predicted.HIGHEST_PRESSURE, p_evidence)
+        ),
         "p_evidence": max(p_evidence, 2e5),
     }
     if case.has_dimers:

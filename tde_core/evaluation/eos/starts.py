@@ -35,7 +35,9 @@ def generalised(pure: Pure, T_low: float) -> Fluid:
 
 def parameters(name: str, pure: Pure, like: Fluid, start: Model | None) -> Floats:
     """Of one of the registry's equations: from `start`, scaled to this compound, or else from `like`."""
-    Tc, pc, omega = (pure.model(n).value for n in ("criticalTemperature", "criticalPressure", "acentricFactor"))
+    Tc, pc, omega = (
+        pure.model(n).value for n in ("criticalTemperature", "criticalPressure", "acentricFactor")
+    )
     if name in FORMS:
         source = registry.fluid_of(start) if start else like
         return np.array([*_projected(FORMS[name], source), Tc, like.critical.density])
@@ -48,7 +50,9 @@ def parameters(name: str, pure: Pure, like: Fluid, start: Model | None) -> Float
         size = other.saturation(np.array([0.7 * start.constants["Tc"]])).liquid[0] / _liquid_density(pure)
         return np.asarray(other.surface.own * [1, size ** (1 / 3), Tc / start.constants["Tc"]])
     if start:
-        return np.array([Tc, pc, omega, start.parameters[3] * start.parameters[1] / start.parameters[0] * Tc / pc])
+        return np.array(
+            [Tc, pc, omega, start.parameters[3] * start.parameters[1] / start.parameters[0] * Tc / pc]
+        )
     return np.array([Tc, pc, omega, translated.usual_shift(Tc, pc, omega) * (name != "sanchez-lacombe")])
 
 
@@ -95,7 +99,13 @@ def _projected(form: Form, source: Fluid) -> Floats:
     delta = np.concatenate([dome.vapor / middle, dome.liquid / middle, dome.liquid / middle * 1.06, dense])
     wanted, terms = source.surface.at(T * Tc, delta * middle, (2, 2)), _terms(form, T, delta, (2, 2))
     stiff = np.maximum(wanted.stiffness, 0.2)
-    tolerances = {(0, 0): 0.01, (0, 1): 0.003 * stiff, (0, 2): 0.05 * stiff, (1, 0): 0.05, (2, 0): 0.5}
+    tolerances: dict[tuple[int, int], Floats | float] = {
+        (0, 0): 0.01,
+        (0, 1): 0.003 * stiff,
+        (0, 2): 0.05 * stiff,
+        (1, 0): 0.05,
+        (2, 0): 0.5,
+    }
     design = np.hstack([terms[orders] / size for orders, size in tolerances.items()]).T
     target = np.concatenate([wanted[orders] / size for orders, size in tolerances.items()])
     n, free = _pinned(form, np.zeros(TERMS)), _keeping_critical_point(form)

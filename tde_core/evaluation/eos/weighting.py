@@ -37,16 +37,23 @@ def factors(case: Case, name: str, options: Options) -> dict[str, float]:
 
 def objective(case: Case, name: str, options: Options) -> Objective:
     points, given = case.points, factors(case, name, options)
-    is_wanted = (options.T_range[0] <= points.T) & (options.T_range[1] >= points.T) & ~(points.p > options.p_high)
+    is_wanted = (
+        (options.T_range[0] <= points.T) & (options.T_range[1] >= points.T) & ~(points.p > options.p_high)
+    )
     weights = case.votes * is_wanted * np.array([given[kind] for kind in PROPERTIES])[points.kind]
     tolerances = np.hypot(points.uncertainty, _USUAL[name][1] * case.floors)
     return Objective(case, weights, tolerances, {key: given[key] for key in CONSTRAINTS if given.get(key)})
 
 
-def scores(goal: Objective, given: dict[str, float], first: Trial, now: Trial, kept: Bools) -> tuple[Score, ...]:
+def scores(
+    goal: Objective, given: dict[str, float], first: Trial, now: Trial, kept: Bools
+) -> tuple[Score, ...]:
     """A property that is not fitted has no errors to minimise, but its adequacy shows how well it comes out."""
     points, found = goal.case.points, []
-    before, after = ((np.nan_to_num(t.deviations, nan=1, posinf=1, neginf=1) / points.uncertainty) ** 2 for t in (first, now))
+    before, after = (
+        (np.nan_to_num(t.deviations, nan=1, posinf=1, neginf=1) / points.uncertainty) ** 2
+        for t in (first, now)
+    )
     for kind in PROPERTIES:
         if (own := points.of_kind(kind)).any():
             weights, counted = goal.weights * own, own & kept
@@ -68,4 +75,7 @@ def scores(goal: Objective, given: dict[str, float], first: Trial, now: Trial, k
         excess = np.nan_to_num(trial.excesses.get(key, np.zeros(0)), nan=2, posinf=2)
         return float(given[key] * np.sum(np.maximum(excess - 1, 0) ** 2))
 
-    return (*found, *(Score(key, given[key], error(first, key), error(now, key)) for key in CONSTRAINTS if key in given))
+    return (
+        *found,
+        *(Score(key, given[key], error(first, key), error(now, key)) for key in CONSTRAINTS if key in given),
+    )

@@ -29,7 +29,9 @@ def critical_point(surface: Surface) -> Point:
         )
         step = np.concatenate([b * d.bend - e * d.stiffness, c * d.stiffness - a * d.bend]) / (a * e - b * c)
         if surface.equation.knows_critical_point or np.abs(step).max() < 1e-10:
-            return Point(float(T), float(density), float(d.Z[0] * density * surface.equation.gas_constant * T))
+            return Point(
+                float(T), float(density), float(d.Z[0] * density * surface.equation.gas_constant * T)
+            )
         T, density = np.array([T, density]) * np.exp(np.clip(step, [-0.05, -0.15], [0.05, 0.15]))
     raise NotAvailable("the equation has no critical point")
 
@@ -85,10 +87,17 @@ def dome(surface: Surface, critical: Point, T_low: float) -> Dome:
     """Each isotherm is scanned for its outermost stable branches, since it may have several loops between."""
     densest = surface.equation.landmarks(surface.own).densest
     T = critical.T - (critical.T - T_low) * np.linspace(0.08, 1, _NODES) ** 2
-    grid = np.concatenate([np.linspace(0.02, 1, 30)[:-1] * critical.density, np.linspace(critical.density, densest, 70)])
+    grid = np.concatenate(
+        [np.linspace(0.02, 1, 30)[:-1] * critical.density, np.linspace(critical.density, densest, 70)]
+    )
     d = surface.at(np.repeat(T, len(grid)), np.tile(grid, _NODES))
     alpha, pressure, stiffness = (a.reshape(_NODES, -1) for a in (d[0, 0], d.Z, d.stiffness))
-    pressure, is_stable, places, rows = pressure * grid, stiffness > 0, np.arange(len(grid)), np.arange(_NODES)
+    pressure, is_stable, places, rows = (
+        pressure * grid,
+        stiffness > 0,
+        np.arange(len(grid)),
+        np.arange(_NODES),
+    )
     first_liquid = np.where(is_stable[:, 1:] & ~is_stable[:, :-1], places[1:], 0).max(axis=1)
     last_vapor = np.maximum(np.argmin(is_stable, axis=1) - 1, 0)
     least, most = pressure[rows, first_liquid], pressure[rows, last_vapor]

@@ -57,4 +57,5 @@ def _singular(terms: _Terms, tau: Taylor, delta: Taylor) -> Taylor:
     theta = square ** (0.5 / terms["beta"]) * terms["A"] - y
     distance = theta * theta + square ** terms["a"] * terms["B"]
     bell = (square * -terms["C"] - y * y * terms["D"]).exp()
-    return (distance ** terms["b"] * delta * bell * terms["n"]).total()
+    each: Taylor = distance ** terms["b"] * delta * bell * terms["n"]
+    return each.total()

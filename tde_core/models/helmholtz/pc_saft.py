@@ -51,7 +51,8 @@ def _alpha(parameters: Floats, T: Taylor, density: Taylor) -> Taylor:
         m * eta.polynomial([0, 8, -2]) * crowding
         + (1 - m) * eta.polynomial([0, 20, -27, 12, -2]) * (2 - eta) ** -2
     )
-    return chains - 6 * m * nominal * depth * (2 * first + m * depth * second / stiffness)
+    alpha: Taylor = chains - 6 * m * nominal * depth * (2 * first + m * depth * second / stiffness)
+    return alpha
 
 
 def _landmarks(parameters: Floats) -> Landmarks:

@@ -44,9 +44,9 @@ def _fluid(name: str, parameters: tuple[float, ...], items: tuple[tuple[str, flo
         return Fluid(Surface(equation, np.array(parameters)), MARGIN * constants["T_low"])
 
 
-def is_served(model: Model, T: Floats, p: Floats) -> Bools:
-    given = model.constants
-    return (given["T_low"] <= T) & (given["T_high"] >= T) & (p <= given["p_high"])
+def is_served(model: Model, T: Floats, p: Floats, slack: float = 0.0) -> Bools:
+    given, room = model.constants, 1 + slack
+    return (given["T_low"] / room <= T) & (given["T_high"] * room >= T) & (p <= given["p_high"] * room)
 
 
 def is_extrapolated(model: Model, T: Floats, p: Floats) -> Bools:

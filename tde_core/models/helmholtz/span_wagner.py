@@ -27,11 +27,15 @@ class Form:
     def terms(self, tau: Taylor, delta: Taylor) -> Taylor:
         """Each term without its coefficient, along a new first axis."""
         d, t, decay = np.array([self.d, self.t, self.decay])[:, :, None, None]
-        return delta**d * (delta**decay * -np.sign(decay)).exp() * tau**t
+        of_density: Taylor = delta**d * (delta**decay * -np.sign(decay)).exp()
+        of_temperature: Taylor = tau**t
+        return of_density * of_temperature
 
     def alpha(self, parameters: Floats, T: Taylor, density: Taylor) -> Taylor:
         # Sets that differ in their coefficients alone share the terms.
-        scales = parameters[TERMS:, :1] if not np.ptp(parameters[TERMS:], axis=1).any() else parameters[TERMS:]
+        scales = (
+            parameters[TERMS:, :1] if not np.ptp(parameters[TERMS:], axis=1).any() else parameters[TERMS:]
+        )
         return (self.terms(scales[0] / T, density / scales[1]) * parameters[:TERMS]).total()
 
     def equation(self) -> Equation:

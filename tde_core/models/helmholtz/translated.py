@@ -29,7 +29,7 @@ def usual_shift(Tc: float, pc: float, omega: float) -> float:
 
 def _translated(density: Taylor, shift: Floats) -> tuple[Taylor, Taylor]:
     """The density that the plain equation sees, and the term of α that keeps the pressure the same there."""
-    return density / (1 + shift * density), -(shift * density).log1p()
+    return density / (density * shift + 1), -(density * shift).log1p()
 
 
 def _peng_robinson(parameters: Floats, T: Taylor, density: Taylor) -> Taylor:
@@ -40,7 +40,8 @@ def _peng_robinson(parameters: Floats, T: Taylor, density: Taylor) -> Taylor:
     root = 1 + (0.37464 + 1.54226 * omega - 0.26992 * omega**2) * (1 - reduced**0.5)
     attraction = root * root / reduced * (_OMEGA_A / _OMEGA_B / (2 * _ROOT_2))
     reach = ((1 + _ROOT_2) * filled).log1p() - ((1 - _ROOT_2) * filled).log1p()
-    return translation - (-filled).log1p() - attraction * reach
+    alpha: Taylor = translation - (-filled).log1p() - attraction * reach
+    return alpha
 
 
 def _peng_robinson_landmarks(parameters: Floats) -> Landmarks:
