@@ -130,5 +130,5 @@ def _fitted(transport: Transport, request: eos_pb2.FitEquationRequest) -> _Reply
     if last.HasField("result"):
         return last
     request.stop_at.CopyFrom(last.best)
-    request.at = last.stamp.digest
+    request.at = f"{last.stamp.digest}/{last.stamp.user_data_digest or 'none'}"
     return transport.call(request, _Reply)
