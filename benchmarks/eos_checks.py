@@ -45,7 +45,7 @@ def fitted(snapshot: Snapshot, pure: Pure, model: str) -> Fitted:
     return Fitted(outcome.within(pure), time.process_time() - started)
 
 
-def _exact(pure: Pure, name: str, T: Floats, p: Floats | None) -> Floats:
+def exact(pure: Pure, name: str, T: Floats, p: Floats | None) -> Floats:
     """NaN beyond the reference equation's range."""
     state, found = (
         CoolProp.AbstractState("HEOS", reference.fluid_name(pure.compound)),
@@ -83,11 +83,11 @@ def at_measured_states(snapshot: Snapshot, pure: Pure) -> list[float]:
             if name == single and rows.any():
                 # Both equations must take a state on the phase boundary for the same phase.
                 boiling = np.fmax(
-                    _exact(pure, "vaporPressure", T, None), fluid_property(pure, "vaporPressure", T).value
+                    exact(pure, "vaporPressure", T, None), fluid_property(pure, "vaporPressure", T).value
                 )
                 p = np.where(points.is_liquid[rows], np.fmax(p, 1.001 * boiling), np.fmin(p, 0.98 * boiling))
             if rows.any():
-                misses[rows] = np.abs(fluid_property(pure, name, T, p).value / _exact(pure, name, T, p) - 1)
+                misses[rows] = np.abs(fluid_property(pure, name, T, p).value / exact(pure, name, T, p) - 1)
         known = np.isfinite(misses)
         found.append(float(np.average(misses[known], weights=case.votes[known])))
     return found
@@ -105,13 +105,13 @@ def on_a_grid(pure: Pure) -> Iterator[tuple[str, Floats, Floats]]:
         for a in np.meshgrid(np.linspace(given["T_low"], 1.5 * Tc, 14), np.geomspace(0.05 * pc, 8e7, 9))
     )
     # Near saturation the two equations may differ on the phase.
-    clear = ~(np.abs(np.log(p / _exact(pure, "vaporPressure", T, None))) < 0.15)
+    clear = ~(np.abs(np.log(p / exact(pure, "vaporPressure", T, None))) < 0.15)
     for name in _OUTPUTS:
         states = (along, None) if "iquid" in name or name == "vaporPressure" else (T[clear], p[clear])
-        ours, exact = fluid_property(pure, name, *states), _exact(pure, name, *states)
-        known = np.isfinite(ours.value + exact)
+        ours, true = fluid_property(pure, name, *states), exact(pure, name, *states)
+        known = np.isfinite(ours.value + true)
         yield (
             name,
-            np.abs(ours.value / exact - 1)[known],
-            (np.abs(ours.value - exact) / ours.uncertainty)[known],
+            np.abs(ours.value / true - 1)[known],
+            (np.abs(ours.value - true) / ours.uncertainty)[known],
         )

@@ -24,6 +24,7 @@ from tde_core.evaluation.eos.results import EQUATION_OF_STATE
 from tde_core.evaluation.pure import quantities, reference, sequence
 from tde_core.evaluation.results import Pure
 from tde_core.streams import fluids
+from tde_core.streams.fluid_properties import fluid_property
 
 _MODELS = ("span-wagner", "pc-saft", "translated-peng-robinson", "sanchez-lacombe")
 # Every fit starts from the equations of these two.
@@ -86,7 +87,22 @@ def benzene(snapshot: Snapshot, *_: object) -> Iterator[str]:
         f" {points.T.min():.0f} to {points.T.max():.0f} K, up to {points.p.max() / 1e6:.0f} MPa"
     )
     yield f"  mean {misses.mean():.2f} %, worst {misses.max():.2f} %, {np.mean(misses < 1):.1%} within 1 %"
-    yield f"  {np.sum(~points.is_liquid)} are of the gas or the supercritical fluid"
+    exact = eos_checks.exact(pure, "massDensity", points.T, points.p) / pure.molar_mass
+    is_wrong = np.abs(exact / points.value - 1) > 0.02
+    worst = misses[~is_wrong].max()
+    yield f"  {is_wrong.sum()} are over 2 % from the reference equation too; the worst other is {worst:.2f} %"
+    T, p = (a.ravel() for a in np.meshgrid(np.arange(285.0, 725, 10), np.geomspace(1e5, 1e8, 40)))
+    clear = (np.abs(T - whole.Tc) > 10) & ~(
+        np.abs(np.log(p / eos_checks.exact(pure, "vaporPressure", T, None))) < 0.05
+    )
+    T, p = T[clear], p[clear]
+    misses = 100 * np.abs(
+        fluid_property(pure, "massDensity", T, p).value / eos_checks.exact(pure, "massDensity", T, p) - 1
+    )
+    yield (
+        f"  against the reference equation at {np.isfinite(misses).sum()} states, the gas and supercritical too:"
+        f" mean {np.nanmean(misses):.2f} %, worst {np.nanmax(misses):.2f} %, {np.mean(misses < 1):.1%} within 1 %"
+    )
 
 
 def references(snapshot: Snapshot, compounds: list[Compound], _: int) -> Iterator[str]:

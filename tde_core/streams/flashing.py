@@ -139,11 +139,13 @@ def without(found: Flashes, unwanted: Bools) -> Flashes:
     )
 
 
-def _equilibria(package: Package, z: Floats, given: Mapping[str, Floats]) -> flashes.Equilibria:
+def _equilibria(
+    package: Package, z: Floats, given: Mapping[str, Floats], guess: Floats | float = np.nan
+) -> flashes.Equilibria:
     """With the excess volume of the liquids, which an activity model lacks."""
     if package.is_fluid:
         (pure,) = package.pures
-        return fluid_flash.equilibria(pure, package.substance or fluids.substance(pure), z, given)
+        return fluid_flash.equilibria(pure, package.substance or fluids.substance(pure), z, given, guess)
     found = flashes.flash(package.table, z, given)
     if package.family != table.ACTIVITY or not package.excess.get(_EXCESS_VOLUME):
         return found
@@ -184,7 +186,9 @@ def _budget(
     package: Package, z: Floats, given: Mapping[str, Floats], centre: Floats, variations: Mapping[str, float]
 ) -> doubt.Budget:
     def calculate(at: Mapping[str, Floats], moved: Package = package) -> Floats:
-        return _columns(_equilibria(moved, at.get("z", z), {name: at[name] for name in given}))
+        return _columns(
+            _equilibria(moved, at.get("z", z), {name: at[name] for name in given}, centre[:, TEMPERATURE])
+        )
 
     if package.is_fluid:
         budget = fluid_phase.budget_of(package, lambda moved: calculate(given, moved), [fluids.HEAT_CAPACITY])

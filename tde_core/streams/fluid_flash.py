@@ -39,8 +39,13 @@ def _energy(states: States) -> Floats:
     return states.enthalpy() - states.pressure() / states.density
 
 
-def equilibria(pure: Pure, substance: Substance, z: Floats, given: Mapping[str, Floats]) -> Equilibria:
-    """As `equilibrium.flashes.flash`. Above its critical temperature the fluid counts as vapor."""
+def equilibria(
+    pure: Pure, substance: Substance, z: Floats, given: Mapping[str, Floats], guess: Floats | float = np.nan
+) -> Equilibria:
+    """As `equilibrium.flashes.flash`. Above its critical temperature the fluid counts as vapor.
+
+    `guess` is a temperature near the answer, which only saves time.
+    """
     names, model = tuple(name for name in VARIABLES if name in given), pure.model(EQUATION_OF_STATE)
     if names not in SPECIFICATIONS:
         offered = "; ".join(" and ".join(pair) for pair in SPECIFICATIONS)
@@ -52,7 +57,7 @@ def equilibria(pure: Pure, substance: Substance, z: Floats, given: Mapping[str, 
                 (column >= 0) & (column <= 1) if name == "vapor_fraction" else (column > 0) | (name in "hsu")
             )
         first, second = (np.where(is_valid, given[name], np.nan) for name in names)
-        split = _solved(substance, names, first, second, model.constants["T_high"])
+        split = _solved(substance, names, first, second, model.constants["T_high"], guess)
         T, p, share, liquid, vapor = split
         volume, blank = (1 - share) / liquid + share / vapor, np.full(len(T), np.nan)
         h, s = (
@@ -88,7 +93,12 @@ def solids(pure: Pure, substance: Substance, T: Floats, p: Floats) -> Bools:
 
 
 def _solved(
-    substance: Substance, names: tuple[str, ...], first: Floats, second: Floats, T_high: float
+    substance: Substance,
+    names: tuple[str, ...],
+    first: Floats,
+    second: Floats,
+    T_high: float,
+    guess: Floats | float,
 ) -> _Split:
     fluid = substance.fluid
     match names:
@@ -101,8 +111,8 @@ def _solved(
         case ("T", "v"):
             return _at_volume(substance, first, second)
         case ("v", "u"):
-            return _at_energy(substance, first, second, T_high)
-    return _at_pressure(substance, first, second, T_high, is_entropy=names[1] == "s")
+            return _at_energy(substance, first, second, T_high, guess)
+    return _at_pressure(substance, first, second, T_high, guess, is_entropy=names[1] == "s")
 
 
 def _single(substance: Substance, T: Floats, p: Floats, is_liquid: Bools) -> _Split:
@@ -122,20 +132,22 @@ def _at_volume(substance: Substance, T: Floats, volume: Floats) -> _Split:
     return _Split(T, p, share, liquid, vapor).where((share > 0) & (share < 1), alone)
 
 
-def _at_energy(substance: Substance, volume: Floats, energy: Floats, T_high: float) -> _Split:
+def _at_energy(
+    substance: Substance, volume: Floats, energy: Floats, T_high: float, guess: Floats | float
+) -> _Split:
     def excess(T: Floats, rows: Ints) -> tuple[Floats, Floats]:
         both = _at_volume(substance, np.concatenate([T, T * (1 + 1e-7)]), np.tile(volume[rows], 2))
         here, ahead = np.split(both.mean(substance, _energy), 2)
         return here - energy[rows], (ahead - here) / (1e-7 * T)
 
-    start = 0.8 * substance.fluid.critical.T + 0 * energy
+    start = np.where(np.isnan(guess), 0.8 * substance.fluid.critical.T, guess) + 0 * energy
     return _at_volume(
         substance, roots.rising(excess, start, substance.fluid.T_low, 1.01 * T_high, 0.3), volume
     )
 
 
 def _at_pressure(
-    substance: Substance, p: Floats, wanted: Floats, T_high: float, *, is_entropy: bool
+    substance: Substance, p: Floats, wanted: Floats, T_high: float, guess: Floats | float, *, is_entropy: bool
 ) -> _Split:
     fluid, of = substance.fluid, States.entropy if is_entropy else States.enthalpy
     boiling = fluid.boiling_temperature(p)
@@ -154,6 +166,7 @@ def _at_pressure(
     high = np.where(is_liquid, np.fmin(boiling, 1.01 * T_high), 1.01 * T_high)
     # Not at the boiling point itself, where cp may be infinite.
     start = np.where(is_liquid, (low + np.minimum(high, fluid.critical.T)) / 2, np.minimum(1.05 * low, high))
+    start = np.where(np.isnan(guess), start, np.clip(guess, low, high))
     T = roots.rising(excess, np.where(is_mixed, np.nan, start + 0 * wanted), low, high, 0.3)
     mixed = _Split(boiling, p, (wanted - least) / (most - least), both.liquid.density, both.vapor.density)
     return mixed.where(is_mixed, _single(substance, T, p, is_liquid))

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from tde_core.archive.snapshot import Snapshot
-from tde_core.constants import Floats, R
+from tde_core.constants import Bools, Floats, R
 from tde_core.evaluation.eos import measured, points, predicted, prognosis, starts
 from tde_core.evaluation.eos.points import CODES, Points
 from tde_core.evaluation.eos.results import Prognosis
@@ -57,8 +57,8 @@ class Case:
     def deviations(self, fluid: Fluid) -> Floats:
         return points.deviations(self.substance(fluid), self.points, _virial_scale(self.pure))
 
-    def without_measurements(self) -> "Case":
-        return replace(self, points=self.points.where(~self.points.is_measured))
+    def where(self, wanted: Bools) -> "Case":
+        return replace(self, points=self.points.where(wanted))
 
 
 def gather(snapshot: Snapshot, pure: Pure, reference: Fluid | None = None) -> Case:

@@ -58,9 +58,9 @@ class Search:
         """The evaluated curves are few points and free of outliers, so they take a rough start near cheaply."""
         name, goal = self.best.name, self.goal
         free = len(starts.directions(name, self.best.fluid.surface.own))
-        if np.count_nonzero(goal.weights) < 2 * free:
+        if np.count_nonzero(goal.weights[weighting.is_in_range(self.case.points, self.options)]) <= free:
             raise InvalidInput(f"the weights and ranges leave too few points to fit {name}")
-        quick = weighting.objective(self.case.without_measurements(), name, self.options)
+        quick = weighting.objective(self.case.where(~self.case.points.is_measured), name, self.options)
         if np.count_nonzero(quick.weights) >= 2 * free:
             start = quick.trial(name, self.best.fluid)
             *_, near = start, *self._steps(quick, start)

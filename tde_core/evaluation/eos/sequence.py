@@ -7,7 +7,7 @@ import numpy as np
 
 from tde_core.archive.snapshot import Snapshot
 from tde_core.errors import InvalidInput, NotAvailable
-from tde_core.evaluation.eos import constraints, covariance, predicted, reference, search
+from tde_core.evaluation.eos import constraints, covariance, predicted, reference, search, weighting
 from tde_core.evaluation.eos.case import Case, gather
 from tde_core.evaluation.eos.options import MODELS, Options
 from tde_core.evaluation.eos.results import Outcome, Progress
@@ -57,6 +57,13 @@ def _compared(snapshot: Snapshot, pure: Pure, model: Model, options: Options) ->
         doubt = covariance.iterated(case, found.best, ~case.points.is_measured)
         model = replace(model, covariance=as_rows(doubt.covariance))
     found.reject()
+    if model.equation == registry.REFERENCE:
+        # Its predicted points are its own values, which say nothing of its adequacy.
+        measured, kept = case.points.is_measured, found.kept
+        found = replace(
+            Search.beginning(case.where(measured), model.equation, options, fluid.surface),
+            kept=kept[measured],
+        )
     return Outcome(model, found.progress("read-only"))
 
 
@@ -78,7 +85,7 @@ def _interrupted(case: Case, model: str, options: Options, name: str, own: tuple
 
 def _model(found: Search, notes: tuple[str, ...]) -> Model:
     case, best, points = found.case, found.best, found.case.points
-    used = found.goal.weights > 0
+    used = (found.goal.weights > 0) & weighting.is_in_range(points, found.options)
     evidence = points.where(used & points.is_measured if (used & points.is_measured).any() else used)
     saturated = np.nan_to_num(best.fluid.saturation(np.minimum(evidence.T, best.fluid.critical.T)).p)
     p_evidence = float(np.fmax(evidence.p, saturated).max())

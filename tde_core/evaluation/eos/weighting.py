@@ -8,6 +8,7 @@ from tde_core.evaluation.eos import prognosis
 from tde_core.evaluation.eos.case import Case
 from tde_core.evaluation.eos.objective import Objective, Trial
 from tde_core.evaluation.eos.options import CONSTRAINTS, PROPERTIES, Options
+from tde_core.evaluation.eos.points import Points
 from tde_core.evaluation.eos.results import Score
 from tde_core.models.helmholtz.registry import REFERENCE
 from tde_core.models.helmholtz.span_wagner import FORMS
@@ -20,6 +21,7 @@ _USUAL: dict[str, tuple[tuple[str, ...], float]] = {
     "pc-saft": (("vaporPressure", "saturatedLiquidDensity"), 8.0),
     REFERENCE: ((), 1.0),
 } | dict.fromkeys(FORMS, (PROPERTIES, 1.0))
+_FAINT = 0.01
 
 
 def factors(case: Case, name: str, options: Options) -> dict[str, float]:
@@ -35,12 +37,16 @@ def factors(case: Case, name: str, options: Options) -> dict[str, float]:
     return {key: options.weights.get(key, usual) for key, usual in found.items()}
 
 
+def is_in_range(points: Points, options: Options) -> Bools:
+    return (options.T_range[0] <= points.T) & (options.T_range[1] >= points.T) & ~(points.p > options.p_high)
+
+
 def objective(case: Case, name: str, options: Options) -> Objective:
     points, given = case.points, factors(case, name, options)
-    is_wanted = (
-        (options.T_range[0] <= points.T) & (options.T_range[1] >= points.T) & ~(points.p > options.p_high)
-    )
-    weights = case.votes * is_wanted * np.array([given[kind] for kind in PROPERTIES])[points.kind]
+    # Twelve terms that were left quite free outside the range would lose their shape there.
+    elsewhere = _FAINT * ~points.is_measured * (name in FORMS)
+    shares = np.where(is_in_range(points, options), 1.0, elsewhere)
+    weights = case.votes * shares * np.array([given[kind] for kind in PROPERTIES])[points.kind]
     tolerances = np.hypot(points.uncertainty, _USUAL[name][1] * case.floors)
     return Objective(case, weights, tolerances, {key: given[key] for key in CONSTRAINTS if given.get(key)})
 

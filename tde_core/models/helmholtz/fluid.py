@@ -81,7 +81,9 @@ class Fluid:
         Tc, middle, _ = self.critical
         held = np.minimum(distinct, Tc * (1 - _TOP))
         found = coexistence.solved(self.surface, held, *self.dome.estimates(held))
-        at_top = middle + (found - middle) * np.sqrt((1 - distinct / Tc) / _TOP)
+        at_top = middle + (found - middle) * np.sqrt(
+            np.where(distinct > Tc, np.nan, 1 - distinct / Tc) / _TOP
+        )
         liquid, vapor = np.where(held < distinct, at_top, found)
         return Saturation(self.pressure(distinct, vapor)[places], liquid[places], vapor[places])
 

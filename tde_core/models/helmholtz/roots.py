@@ -22,7 +22,7 @@ def rising(
     """
     found, rows = np.full(len(start), np.nan), np.flatnonzero(np.isfinite(start))
     x, below, above, stride = (np.broadcast_to(a, start.shape)[rows] for a in (start, low, high, stride))
-    signs_seen = np.zeros(len(rows), np.int64)
+    signs_seen, last = np.zeros(len(rows), np.int64), np.zeros(len(rows))
     for _ in range(_MOST_STEPS):
         if not len(rows):
             break
@@ -36,9 +36,12 @@ def rising(
         found[rows[has_root]] = np.where(has_converged, x + step, x)[has_root]
         ahead = x + np.clip(step, -stride * x, stride * x)
         halfway = np.clip((below + above) / 2, x - stride * x, x + stride * x)
-        x = np.where((ahead > below) & (ahead < above), ahead, halfway)
+        # Across an inflection, Newton's method can swing to and fro for ever.
+        is_swinging = (step * last < 0) & (np.abs(step) > np.abs(last) / 2)
+        ahead = np.where((ahead > below) & (ahead < above) & ~is_swinging, ahead, halfway)
+        x, last = ahead, ahead - x
         goes_on = ~(has_converged | is_closed) & np.isfinite(value)
-        rows, x, below, above, stride, signs_seen = (
-            a[goes_on] for a in (rows, x, below, above, stride, signs_seen)
+        rows, x, below, above, stride, signs_seen, last = (
+            a[goes_on] for a in (rows, x, below, above, stride, signs_seen, last)
         )
     return found
