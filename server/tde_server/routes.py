@@ -24,7 +24,17 @@ from tde_api.v1 import (
 )
 from tde_core import errors
 from tde_server.library import Library
-from tde_server.services import archive, data, eos, evaluation, packages, pure, streams, user_data
+from tde_server.services import (
+    archive,
+    data,
+    data_checks,
+    eos,
+    evaluation,
+    packages,
+    pure,
+    streams,
+    user_data,
+)
 from tde_server.services.cape_open import compounds, equilibrium, lists, routines
 
 log = logging.getLogger(__name__)
@@ -36,7 +46,7 @@ _HANDLERS: dict[ModuleType, tuple[ModuleType, ...]] = {
     streams_pb2: (streams, packages),
     evaluation_pb2: (evaluation,),
     archive_pb2: (archive,),
-    data_pb2: (data,),
+    data_pb2: (data, data_checks),
     user_data_pb2: (user_data,),
     cape_open_pb2: (lists, compounds, routines, equilibrium),
 }
