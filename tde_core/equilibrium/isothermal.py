@@ -84,6 +84,22 @@ def flash(table: Floats, work: Floats) -> int:
     return multiphase.settle(table, work, FRACTION)
 
 
+@kernel
+def follow(table: Floats, work: Floats) -> bool:
+    """Take the one or two phases of the last flash to the T in STATE, with no test of stability."""
+    state = work[STATE]
+    state_x, state_y = mixture.state_of(state[LOOSE_X]), mixture.state_of(state[LOOSE_Y])
+    if state[PHASES] != BOTH:
+        state[LOOSE_X] = mixture.ln_phi(
+            table, state[TEMPERATURE], state[PRESSURE], work[Z], state_x, work[STEP]
+        )
+        state[LOOSE_Y] = state[LOOSE_X]
+        return mixture.state_of(state[LOOSE_X]) == state_x
+    for i in range(len(table)):
+        work[LN_K, i] = math.log(work[Y, i] / work[X, i]) if work[X, i] > 0 and work[Y, i] > 0 else 0.0
+    return _splits(table, work, state_x, state_y)
+
+
 @linked_kernel(BOOLEAN, MATRIX, MATRIX, INTEGER, INTEGER)
 def _splits(table: Floats, work: Floats, state_x: int, state_y: int) -> bool:
     """Accelerated substitution from LN_K; near a critical point, where it crawls, Newton's method."""

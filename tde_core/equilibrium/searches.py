@@ -32,6 +32,10 @@ from tde_core.equilibrium.workspace import (
 from tde_core.models import mixture, volume
 
 
+_FIRST_GUESS = math.log(320.0)
+_PROPOSALS = 5
+
+
 @linked_kernel(NOTHING, MATRIX, MATRIX)
 def _add_totals(table: Floats, work: Floats) -> None:
     state = work[STATE]
@@ -58,19 +62,42 @@ def solve(table: Floats, work: Floats, unknown: int) -> int:
     return status
 
 
+@kernel
+def _proposal(table: Floats, work: Floats, quantity: int, target: float, tolerance: float) -> float:
+    """The ln T at which the phases of the last flash would have the target, or near where they end."""
+    state = work[STATE]
+    at, miss = math.log(state[TEMPERATURE]), state[quantity] - target
+    step = -math.copysign(0.003, miss)
+    for _ in range(10):
+        at += step
+        state[TEMPERATURE] = math.exp(at)
+        if not isothermal.follow(table, work):
+            break
+        _add_totals(table, work)
+        before, miss = miss, state[quantity] - target
+        step = min(max(step * miss / (before - miss), -0.12), 0.12)
+        # The secant's next error is about the product of the last two.
+        if not abs(miss * before) > 1e7 * tolerance * tolerance:
+            return at + step
+        if abs(at - _FIRST_GUESS) > 1.5:
+            break
+    return at
+
+
 @linked_kernel(INTEGER, MATRIX, MATRIX, INTEGER)
 def match(table: Floats, work: Floats, quantity: int) -> int:
     """Find the state that has a quantity of STATE.
 
     ENTHALPY and ENTROPY rise with T at the given p, ENERGY rises with T at the given VOLUME, and VOLUME falls
     with p at the given T. This is the Illinois method, first over ln T or −ln p. Where the quantity jumps, as
-    when a pure fluid, an azeotrope or two liquids boil, it goes on over the vapor fraction.
+    when a pure fluid, an azeotrope or two liquids boil, it goes on over the vapor fraction. The first steps in T
+    come from `_proposal`, which is cheaper than flashes.
     """
     state = work[STATE]
     target, given_volume = state[quantity], state[VOLUME]
     tolerance = 1e-11 if quantity == VOLUME else 1e-8 * R * (1.0 if quantity == ENTROPY else 300.0)
     varied, sign, stride = TEMPERATURE, 1.0, 0.18
-    guess, first, last = math.log(320.0), math.log(T_MIN), math.log(T_MAX)
+    guess, first, last = _FIRST_GUESS, math.log(T_MIN), math.log(T_MAX)
     if quantity == VOLUME:
         varied, sign, stride = PRESSURE, -1.0, 1.0
         first, last = -math.log(volume.highest_pressure(table)), -math.log(P_MIN)
@@ -89,6 +116,17 @@ def match(table: Floats, work: Floats, quantity: int) -> int:
             low, below, above, side = guess, miss, above / 2 if side < 0 else above, -1
         else:
             high, above, below, side = guess, miss, below / 2 if side > 0 else below, 1
+        if (
+            iteration < _PROPOSALS
+            and quantity <= ENTROPY
+            and varied == TEMPERATURE
+            and status == OK
+            and not state[SECOND_FRACTION]
+        ):
+            proposed = _proposal(table, work, quantity, target, tolerance)
+            if (low if below else first) < proposed < (high if above else last):
+                guess = proposed
+                continue
         if below == 0 or above == 0:
             if guess == (last if miss < 0 else first):
                 return NOT_CONVERGED if varied == FRACTION else OUT_OF_RANGE
