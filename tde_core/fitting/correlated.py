@@ -21,6 +21,7 @@ _NEAR = 20.0  # K
 # With more papers of one kind, the error of the equation matters more than theirs.
 _PAPERS = 4.0
 _HUGE = 1e4
+_LEAST_BELIEF, _ALONE = 0.15, 1.3
 
 
 class Residuals(NamedTuple):
@@ -113,6 +114,16 @@ class Weighting:
             self._points = np.where(excess < _FAR_POINT**2, self._points, 1e-12)
             self.prepare(self._errors.systematic)
 
+    def suspicion(self) -> float:
+        """A factor on the errors of data that fail their tests or each other, or that no other paper confirms."""
+        if not len(self.weights):
+            return 1.0
+        believed = np.average(self._errors.quality * self.weights / self._quality, weights=self._votes)
+        papers = len(set(self._errors.paper))
+        # Many papers average out their discord.
+        discord = max(believed, _LEAST_BELIEF) ** (-0.5 * min(1, _PAPERS / papers))
+        return float(discord * (_ALONE if papers == 1 else 1.0))
+
     def _far_sets(self, misfits: Floats) -> Bools:
         is_far, (low, high) = np.zeros(len(misfits), bool), self._errors.T_range.T
         for at in np.flatnonzero(misfits > _FAR_SET):
@@ -149,11 +160,12 @@ def fit(
     doubts: Floats | None = None,
     is_near: bool = False,
     caution: float = 1.0,
+    wariness: float = 1.0,
 ) -> SetFit:
     """`residuals` takes trials × parameters. `refresh` updates, between rounds, what it holds fixed.
 
     If the start `is_near`, it sets the first weights. In the covariance, `doubts` replaces the systematic
-    errors, and all errors of the data count `caution` times.
+    errors, those of the data count `caution` times or more, and those of the prediction `wariness` times.
     """
     weighting, parameters, believed = Weighting(errors), start, 1.0
 
@@ -181,7 +193,8 @@ def fit(
     effective = np.einsum("ij,ik,jk->", covariance, measured, measured)
     beliefs = student(np.sum(found.prediction**2), 3) + np.sum(found.prior**2) + np.sum(found.penalties**2)
     score = float(weighting.score + beliefs + 2 * effective)
-    measured /= caution
+    measured /= caution * weighting.suspicion() if caution > 1 else 1.0
+    rows[:, len(found.deviations) :][:, : len(found.prediction)] /= wariness
     covariance = inverse(np.einsum("ik,jk->ij", rows, rows))
     return SetFit(parameters, covariance, found.deviations, weighting.kept, weighting.weights, score)
 

@@ -31,6 +31,8 @@ _SPANS = {"D": 120.0, "E": 200.0}
 _FOLLOWING = 10.0
 # Left-out papers miss a fit by so many times what its own data suggest.
 _CAUTION = 2.5
+# UNIFAC's errors have long tails, so that 95 % of them need a wider interval than their usual size gives.
+_WARINESS = 1.3
 
 
 @dataclass(frozen=True)
@@ -193,9 +195,10 @@ class _Problem:
             doubts=self._errors.systematic,
             is_near=is_near,
             caution=_CAUTION,
+            wariness=_WARINESS,
         )
         if not self._kinds:
-            tightness = 1.0
+            tightness = 1 / _WARINESS
             rows = correlated.slopes(lambda free: np.hstack(residuals(free)[1:3]), fit.parameters)
             fit = replace(fit, covariance=correlated.inverse(np.einsum("ik,jk->ij", rows, rows)))
         if not np.isfinite(fit.covariance).all() or not np.isfinite(fit.score):

@@ -24,6 +24,8 @@ _LEAST_SPAN = 30.0
 _SCAN = np.linspace(-2.5, 2.5, 21)
 # The least standard error of a fitted k: a constant, and a share of the spread expected without data.
 _FLOOR, _FLOOR_SHARE = 0.002, 0.03
+# Left-out papers miss a fit by so many times what its own data suggest.
+_CAUTION = 2.5
 
 
 def evaluate(pair: PairData, options: Options) -> Fitted:
@@ -64,7 +66,9 @@ def evaluate(pair: PairData, options: Options) -> Fitted:
         prior, none = (free - centre[:count]) / spreads[:count], np.zeros((len(free), 0))
         return correlated.Residuals(observed.deviations(bound(free), len(free)), none, prior, none)
 
-    fit = correlated.fit(residuals, first, errors, lambda free: observed.settle(bound(free)), is_near=True)
+    fit = correlated.fit(
+        residuals, first, errors, lambda free: observed.settle(bound(free)), is_near=True, caution=_CAUTION
+    )
     by_k = correlated.slopes(lambda free: residuals(free).deviations, fit.parameters)[0]
     floor = np.hypot(_FLOOR + _FLOOR_SHARE * spreads[0], _scatter_of_k(fit, errors, by_k))
     covariance = np.diag([floor, 3 * floor if has_slope else spreads[1]]) ** 2

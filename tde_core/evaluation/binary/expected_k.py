@@ -16,7 +16,8 @@ from tde_core.prediction import interaction
 
 # Critical temperatures in K. UNIFAC knows nothing of light gases, and the lighter ones' k varies most.
 _LIGHT_GAS, _PERMANENT_GAS, _QUANTUM_GAS = 400.0, 160.0, 50.0
-_SHARE_OF_GROUPS = 0.3
+# The error of an estimate from groups, as a share of the spread about zero.
+_SHARE_OF_GROUPS = 0.4
 
 
 @dataclass(frozen=True)
@@ -64,7 +65,7 @@ def _usual_spread(pair: PairData) -> float:
         return 0.25
     if all(atom_counts(compound.formula).keys() == {"C", "H"} for compound in compounds):
         return 0.02
-    return 0.15 if critical < _PERMANENT_GAS else 0.08
+    return 0.2 if critical < _PERMANENT_GAS else 0.1
 
 
 def _constants(pure: Pure) -> interaction.Constants:

@@ -23,7 +23,7 @@ _BY_POWER, _BY_TEMPERATURE = np.array([2.0, 0.7, 0.5, 0.3, 0.25]), np.array([1.0
 _LEAST_SIZES = {"excessVolume": 6e-7, "excessEnthalpy": 600.0, "viscosity": 0.3, "refractiveIndex": 0.004}
 _LEAST_SHARE = 0.05
 # Left-out papers miss a fit by so many times what its own data suggest.
-_CAUTION = 2.0
+_CAUTION = 2.5
 # Tried in turn while a fit is inadequate or gains by them.
 _SKEWS = (0.6, 0.85, 0.95, 0.985, 0.996)
 
