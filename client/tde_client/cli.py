@@ -9,7 +9,7 @@ import sys
 
 import click
 
-from tde_client.commands import data, evaluate, props, reproduce, streams, versions
+from tde_client.commands import data, evaluate, export, props, reproduce, streams, versions
 from tde_client.commands.output import printable
 from tde_client.errors import Error
 
@@ -19,6 +19,7 @@ _SUBCOMMANDS = [
     props.props,
     evaluate.evaluate,
     data.data,
+    export.export,
     reproduce.freeze,
     reproduce.replay,
     versions.diff,

@@ -17,13 +17,24 @@ from tde_api.v1 import (
     cape_open_pb2,
     data_pb2,
     evaluation_pb2,
+    export_pb2,
     pure_pb2,
     streams_pb2,
     user_data_pb2,
 )
 from tde_core import errors
 from tde_server.library import Library
-from tde_server.services import archive, data, data_checks, evaluation, packages, pure, streams, user_data
+from tde_server.services import (
+    archive,
+    data,
+    data_checks,
+    evaluation,
+    exports,
+    packages,
+    pure,
+    streams,
+    user_data,
+)
 from tde_server.services.cape_open import compounds, equilibrium, lists, routines
 
 log = logging.getLogger(__name__)
@@ -34,6 +45,7 @@ _HANDLERS: dict[ModuleType, tuple[ModuleType, ...]] = {
     streams_pb2: (streams, packages),
     evaluation_pb2: (evaluation,),
     archive_pb2: (archive,),
+    export_pb2: (exports,),
     data_pb2: (data, data_checks),
     user_data_pb2: (user_data,),
     cape_open_pb2: (lists, compounds, routines, equilibrium),

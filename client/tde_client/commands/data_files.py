@@ -51,9 +51,9 @@ _TEMPLATES = {
     "pure": """# compound: 1-hexanol
 T/K,psat/kPa,u(psat)/kPa,density/(kg/m3),viscosity/(mPa s)
 298.15,,,815.3(2),4.58(5)
-323.15,0.70,0.02,797.1(2),2.27(3)
-373.15,11.9,0.1,,
-403.15,41.9,0.3,,
+323.15,0.67,0.01,797.1(2),2.27(3)
+373.15,11.35,0.05,,
+403.15,39.9,0.2,,
 """,
     "vle": """# compound: ethanol
 # compound: water
