@@ -70,7 +70,7 @@ def pairs(job: Job, package: Package, terms: Sequence[str] = TERMS) -> list[Pair
         boiling = [one.value for at in (i, j) if (one := package.pures[at].models.get("normalBoilingPoint"))]
         if not job.T and list(terms) == ["1/T"] and boiling:
             # One term holds over a short range only: take that of distillation.
-            span = tuple(np.clip(boiling, *evidence).tolist())
+            span = tuple(np.clip(boiling, evidence[0], evidence[1]).tolist())
         low, high = min(span), max(span)
         forward, backward, others, loss = (_of_cubic if package.model == CUBIC else _of_liquid)(
             model, terms, low, high
