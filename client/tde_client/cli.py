@@ -9,7 +9,7 @@ import sys
 
 import click
 
-from tde_client.commands import data, evaluate, export, props, reproduce, streams, versions
+from tde_client.commands import data, evaluate, export, props, reproduce, search, streams, versions
 from tde_client.commands.output import printable
 from tde_client.errors import Error
 
@@ -18,6 +18,7 @@ _SUBCOMMANDS = [
     streams.envelope,
     props.props,
     evaluate.evaluate,
+    search.search,
     data.data,
     export.export,
     reproduce.freeze,

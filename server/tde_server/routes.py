@@ -32,6 +32,7 @@ from tde_server.services import (
     exports,
     packages,
     pure,
+    searching,
     streams,
     user_data,
 )
@@ -46,7 +47,7 @@ _HANDLERS: dict[ModuleType, tuple[ModuleType, ...]] = {
     evaluation_pb2: (evaluation,),
     archive_pb2: (archive,),
     export_pb2: (exports,),
-    data_pb2: (data, data_checks),
+    data_pb2: (data, data_checks, searching),
     user_data_pb2: (user_data,),
     cape_open_pb2: (lists, compounds, routines, equilibrium),
 }

@@ -80,6 +80,25 @@ class Snapshot:
         )
         return (name for (name,) in rows)
 
+    def keys_named(self, part: str) -> set[str]:
+        """Of the compounds that have this folded text in a name."""
+        rows = self._database.query(
+            "SELECT hash, body FROM records r WHERE id IN (SELECT record FROM terms"
+            f" WHERE term >= 'name:' AND term < 'name;' AND instr(substr(term, 6), ?)) AND {self._is_member}",
+            [part],
+        )
+        return {_content(inflate(*row), Compound).key for row in rows}
+
+    def value_counts(self, size: int) -> dict[tuple[str, ...], int]:
+        """How many values there are on each system of so many compounds, by its sorted keys."""
+        rows = self._database.query(
+            "SELECT substr(term, 8), sum(value_count) FROM terms t JOIN records r ON r.id = t.record"
+            " WHERE term >= 'system:' AND term < 'system;' AND length(term) - length(replace(term, '|', '')) = ?"
+            f" AND {self._is_member} GROUP BY term",
+            [size - 1],
+        )
+        return {tuple(keys.split("|")): count for keys, count in rows}
+
     def data_set_count(self, key: str) -> int:
         return len(self.records(system_term([key])))
 

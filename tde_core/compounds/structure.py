@@ -1,15 +1,17 @@
 """Molecular structures, through RDKit. Slow to import: load it only where a structure is needed."""
 
+from collections.abc import Callable
 from typing import Any
 
 from rdkit import Chem, rdBase
 from rdkit.Chem import Descriptors, rdMolDescriptors
 
 from tde_core.compounds.identity import Compound, atom_counts
-from tde_core.errors import NotAvailable
+from tde_core.errors import InvalidInput, NotAvailable
 
 Molecule = Any
 
+_MAX_PATTERN = 300
 _IMIDIC_ACID = Chem.MolFromSmarts("[OX2H1,SX2H1]-[CX3]=[NX2]")
 
 
@@ -65,6 +67,27 @@ def is_single_molecule(compound: Compound) -> bool:
 def has_group(compound: Compound, smarts: str) -> bool:
     molecule = _read_inchi(compound.inchi) if compound.inchi else None
     return bool(molecule and molecule.HasSubstructMatch(Chem.MolFromSmarts(smarts)))
+
+
+def matcher(part: str) -> Callable[[Compound], bool]:
+    """Whether a compound has a substructure. Plain SMILES may draw an aromatic ring with double bonds."""
+    with rdBase.BlockLogs():
+        is_readable = part.isascii() and len(part.split()) == 1 and len(part) <= _MAX_PATTERN
+        drawn = Chem.MolFromSmiles(part) if is_readable and not set(part) & set("[*") else None
+        pattern = drawn or (Chem.MolFromSmarts(part) if is_readable else None)
+    if pattern is None:
+        raise InvalidInput(
+            f"substructure: {part[:80]!r} is neither SMILES nor SMARTS of up to {_MAX_PATTERN} characters"
+        )
+    # Loose pieces can be placed in more ways than could ever be tried.
+    if "." in part:
+        raise InvalidInput("substructure: it must be one piece, without a dot")
+
+    def has_it(compound: Compound) -> bool:
+        molecule = _read_inchi(compound.inchi) if compound.inchi else None
+        return bool(molecule and molecule.HasSubstructMatch(pattern))
+
+    return has_it
 
 
 def molar_mass(compound: Compound) -> float:

@@ -55,6 +55,11 @@ class DataServiceStub:
                 request_serializer=tde__api_dot_v1_dot_data__pb2.CheckDataRequest.SerializeToString,
                 response_deserializer=tde__api_dot_v1_dot_data__pb2.CheckDataResponse.FromString,
                 _registered_method=True)
+        self.Search = channel.unary_unary(
+                '/tde_api.v1.DataService/Search',
+                request_serializer=tde__api_dot_v1_dot_data__pb2.SearchRequest.SerializeToString,
+                response_deserializer=tde__api_dot_v1_dot_data__pb2.SearchResponse.FromString,
+                _registered_method=True)
 
 
 class DataServiceServicer:
@@ -88,6 +93,13 @@ class DataServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def Search(self, request, context):
+        """Compounds and mixtures by name, formula, substructure and the kinds of their data.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_DataServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -110,6 +122,11 @@ def add_DataServiceServicer_to_server(servicer, server):
                     servicer.CheckData,
                     request_deserializer=tde__api_dot_v1_dot_data__pb2.CheckDataRequest.FromString,
                     response_serializer=tde__api_dot_v1_dot_data__pb2.CheckDataResponse.SerializeToString,
+            ),
+            'Search': grpc.unary_unary_rpc_method_handler(
+                    servicer.Search,
+                    request_deserializer=tde__api_dot_v1_dot_data__pb2.SearchRequest.FromString,
+                    response_serializer=tde__api_dot_v1_dot_data__pb2.SearchResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -221,6 +238,33 @@ class DataService:
             '/tde_api.v1.DataService/CheckData',
             tde__api_dot_v1_dot_data__pb2.CheckDataRequest.SerializeToString,
             tde__api_dot_v1_dot_data__pb2.CheckDataResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Search(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/tde_api.v1.DataService/Search',
+            tde__api_dot_v1_dot_data__pb2.SearchRequest.SerializeToString,
+            tde__api_dot_v1_dot_data__pb2.SearchResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -40,6 +40,8 @@ class DataServiceStub:
     GetDataSet: _grpc.UnaryUnaryMultiCallable[_data_pb2.GetDataSetRequest, _data_pb2.GetDataSetResponse]
     CheckData: _grpc.UnaryUnaryMultiCallable[_data_pb2.CheckDataRequest, _data_pb2.CheckDataResponse]
     """How a file compares with the evaluation, the literature and the consistency tests."""
+    Search: _grpc.UnaryUnaryMultiCallable[_data_pb2.SearchRequest, _data_pb2.SearchResponse]
+    """Compounds and mixtures by name, formula, substructure and the kinds of their data."""
 
 @_typing.type_check_only
 class DataServiceAsyncStub(DataServiceStub):
@@ -53,6 +55,8 @@ class DataServiceAsyncStub(DataServiceStub):
     GetDataSet: _aio.UnaryUnaryMultiCallable[_data_pb2.GetDataSetRequest, _data_pb2.GetDataSetResponse]  # type: ignore[assignment]
     CheckData: _aio.UnaryUnaryMultiCallable[_data_pb2.CheckDataRequest, _data_pb2.CheckDataResponse]  # type: ignore[assignment]
     """How a file compares with the evaluation, the literature and the consistency tests."""
+    Search: _aio.UnaryUnaryMultiCallable[_data_pb2.SearchRequest, _data_pb2.SearchResponse]  # type: ignore[assignment]
+    """Compounds and mixtures by name, formula, substructure and the kinds of their data."""
 
 class DataServiceServicer(metaclass=_abc_1.ABCMeta):
     """The measurements themselves: the archive's and the user's. No call of this service stores anything."""
@@ -87,5 +91,13 @@ class DataServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_data_pb2.CheckDataResponse, _abc.Awaitable[_data_pb2.CheckDataResponse]]:
         """How a file compares with the evaluation, the literature and the consistency tests."""
+
+    @_abc_1.abstractmethod
+    def Search(
+        self,
+        request: _data_pb2.SearchRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_data_pb2.SearchResponse, _abc.Awaitable[_data_pb2.SearchResponse]]:
+        """Compounds and mixtures by name, formula, substructure and the kinds of their data."""
 
 def add_DataServiceServicer_to_server(servicer: DataServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

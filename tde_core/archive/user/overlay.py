@@ -11,6 +11,7 @@ from tde_core.archive.snapshot import Snapshot, Version
 from tde_core.archive.store import Archive
 from tde_core.archive.user.entries import Entry, amended, digest_of, likeness_of
 from tde_core.archive.user.store import UserStore
+from tde_core.compounds.identity import Compound, fold_name
 
 # Between a version and a state of the user data. No version's name has it.
 SEPARATOR = "/"
@@ -91,6 +92,22 @@ class Overlay(Snapshot):
     def names(self) -> Iterable[str]:
         own = (term.removeprefix("name:") for term in self._index if term.startswith("name:"))
         return dict.fromkeys([*super().names(), *own])
+
+    def keys_named(self, part: str) -> set[str]:
+        own = (record.content for record in self.own.values() if isinstance(record.content, Compound))
+        return super().keys_named(part) | {
+            c.key for c in own if any(part in fold_name(name) for name in c.names)
+        }
+
+    def value_counts(self, size: int) -> dict[tuple[str, ...], int]:
+        """Rejected values count too."""
+        counts = super().value_counts(size)
+        for record in self.own.values():
+            data = record.content
+            if isinstance(data, DataSet) and not data.reaction and len(data.compounds) == size:
+                keys = tuple(sorted(data.compounds))
+                counts[keys] = counts.get(keys, 0) + record.value_count
+        return counts
 
     def _subject(self, record: Record) -> tuple[str, frozenset[str], frozenset[str]] | None:
         data = record.content
