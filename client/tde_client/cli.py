@@ -9,7 +9,7 @@ import sys
 
 import click
 
-from tde_client.commands import data, evaluate, export, props, reproduce, search, streams, versions
+from tde_client.commands import data, eos, evaluate, export, props, reproduce, search, streams, versions
 from tde_client.commands.output import printable
 from tde_client.errors import Error
 
@@ -19,6 +19,7 @@ _SUBCOMMANDS = [
     props.props,
     evaluate.evaluate,
     search.search,
+    eos.eos,
     data.data,
     export.export,
     reproduce.freeze,

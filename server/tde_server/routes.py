@@ -16,6 +16,7 @@ from tde_api.v1 import (
     archive_pb2,
     cape_open_pb2,
     data_pb2,
+    eos_pb2,
     evaluation_pb2,
     export_pb2,
     pure_pb2,
@@ -28,6 +29,7 @@ from tde_server.services import (
     archive,
     data,
     data_checks,
+    eos,
     evaluation,
     exports,
     packages,
@@ -42,6 +44,7 @@ log = logging.getLogger(__name__)
 
 # A method of a service in a proto file is the function of its name in one of these modules.
 _HANDLERS: dict[ModuleType, tuple[ModuleType, ...]] = {
+    eos_pb2: (eos,),
     pure_pb2: (pure,),
     streams_pb2: (streams, packages),
     evaluation_pb2: (evaluation,),
