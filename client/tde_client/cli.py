@@ -9,7 +9,19 @@ import sys
 
 import click
 
-from tde_client.commands import data, eos, evaluate, export, props, reproduce, search, streams, versions
+from tde_client.commands import (
+    data,
+    eos,
+    evaluate,
+    export,
+    precompute,
+    props,
+    reproduce,
+    search,
+    solvents,
+    streams,
+    versions,
+)
 from tde_client.commands.output import printable
 from tde_client.errors import Error
 
@@ -26,6 +38,8 @@ _SUBCOMMANDS = [
     reproduce.replay,
     versions.diff,
     versions.status,
+    solvents.solvents,
+    precompute.precompute,
 ]
 
 

@@ -19,7 +19,9 @@ from tde_api.v1 import (
     eos_pb2,
     evaluation_pb2,
     export_pb2,
+    precompute_pb2,
     pure_pb2,
+    solvents_pb2,
     streams_pb2,
     user_data_pb2,
 )
@@ -33,8 +35,10 @@ from tde_server.services import (
     evaluation,
     exports,
     packages,
+    precompute,
     pure,
     searching,
+    solvents,
     streams,
     user_data,
 )
@@ -53,6 +57,8 @@ _HANDLERS: dict[ModuleType, tuple[ModuleType, ...]] = {
     data_pb2: (data, data_checks, searching),
     user_data_pb2: (user_data,),
     cape_open_pb2: (lists, compounds, routines, equilibrium),
+    solvents_pb2: (solvents,),
+    precompute_pb2: (precompute,),
 }
 
 # The gRPC code and the CAPE-OPEN name of each failure.
