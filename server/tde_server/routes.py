@@ -16,27 +16,49 @@ from tde_api.v1 import (
     archive_pb2,
     cape_open_pb2,
     data_pb2,
+    eos_pb2,
     evaluation_pb2,
+    export_pb2,
+    precompute_pb2,
     pure_pb2,
+    solvents_pb2,
     streams_pb2,
     user_data_pb2,
 )
 from tde_core import errors
 from tde_server.library import Library
-from tde_server.services import archive, data, data_checks, evaluation, packages, pure, streams, user_data
+from tde_server.services import (
+    archive,
+    data,
+    data_checks,
+    eos,
+    evaluation,
+    exports,
+    packages,
+    precompute,
+    pure,
+    searching,
+    solvents,
+    streams,
+    user_data,
+)
 from tde_server.services.cape_open import compounds, equilibrium, lists, routines
 
 log = logging.getLogger(__name__)
 
 # A method of a service in a proto file is the function of its name in one of these modules.
 _HANDLERS: dict[ModuleType, tuple[ModuleType, ...]] = {
+    eos_pb2: (eos,),
     pure_pb2: (pure,),
     streams_pb2: (streams, packages),
     evaluation_pb2: (evaluation,),
     archive_pb2: (archive,),
-    data_pb2: (data, data_checks),
+    export_pb2: (exports,),
+    data_pb2: (data, data_checks, searching),
     user_data_pb2: (user_data,),
     cape_open_pb2: (lists, compounds, routines, equilibrium),
+    solvents_pb2: (solvents,),
+    precompute_pb2: (precompute,),
 }
 
 # The gRPC code and the CAPE-OPEN name of each failure.
