@@ -49,6 +49,17 @@ def test_the_uncertainty_covers_the_truth_and_grows_away_from_the_data(measured)
     assert U[0] < min(0.06, U[1] / 1.5)
 
 
+def test_a_second_paper_narrows_the_uncertainty_only_if_it_agrees(bench):
+    state, found = (np.array([330.0]), np.array([0.3])), {}
+    for name, second in (("alone", None), ("agrees", MIXING), ("differs", [0.4, *MIXING[1:]])):
+        made = bench("ethanol", "water")
+        made.isotherm("a", made.truth("nrtl", MIXING), 330.0)
+        if second:
+            made.isotherm("b", made.truth("nrtl", second), 330.0)
+        found[name] = made.evaluate("nrtl").uncertainty(lambda phases: phases.ln_gamma(*state)[0, 0, 0])
+    assert found["agrees"] < 0.7 * min(found["alone"], found["differs"])
+
+
 def test_the_least_score_wins_and_the_flash_uses_the_winner(bench):
     made = bench("ethanol", "water")
     truth = made.truth("margules", [1.0, -0.3, 0.5, 0.3, -1.0, 0, 2.0])
