@@ -12,6 +12,9 @@ _AMBROSE_WALTON = np.array(
         [-0.64771, 2.41539, -4.26979, 3.25259],
     ]
 )
+# Rows: the terms in 1 and ω.
+_DENSITY_SHAPE = np.array([[1.6636, -0.6605, 0.2181, 0.0574], [1.0976, -1.7888, 0.9887, 0.0321]])
+_SOUND_SHAPE = np.array([[0.4003, 1.1542, -0.4004], [0.2451, -0.1218, 0.3762]])
 
 
 def wagner_coefficients(omega: float) -> Floats:
@@ -25,6 +28,24 @@ def liquid_volume(T: Floats, Tc: float, pc: float, omega: float) -> Floats:
     Rackett's equation with the Z of Yamada and Gunn, J. Chem. Eng. Data 1973, 18, 234.
     """
     return R * Tc / pc * (0.29056 - 0.08775 * min(omega, 1.0)) ** (1 + (1 - T / Tc) ** (2 / 7))
+
+
+def ln_density_ratio(reduced_T: Floats, omega: float) -> Floats:
+    """ln(ρ/ρ at 0.55 Tc) = Σ (aₖ + ω bₖ) fₖ of the saturated liquid, with f = τ^0.35, τ^0.7, τ and τ².
+
+    Fitted to 79 of CoolProp's fluids. Rackett's exponent 2/7 misses their shape by 1 % near Tc, and the
+    expansion of heavy liquids by more.
+    """
+    tau = 1 - np.append(reduced_T, 0.55)
+    found = (_DENSITY_SHAPE[0] + min(omega, 1.0) * _DENSITY_SHAPE[1]) @ [tau**0.35, tau**0.7, tau, tau**2]
+    return np.asarray(found[:-1] - found[-1])
+
+
+def ln_sound_ratio(reduced_T: Floats, omega: float) -> Floats:
+    """The same of the speed of sound, up to 0.97 Tc, with f = ln τ, τ and τ²."""
+    tau = 1 - np.append(reduced_T, 0.55)
+    found = (_SOUND_SHAPE[0] + min(omega, 1.0) * _SOUND_SHAPE[1]) @ [np.log(tau), tau, tau**2]
+    return np.asarray(found[:-1] - found[-1])
 
 
 def compressibility_gap(reduced_T: float, reduced_p: float) -> float:

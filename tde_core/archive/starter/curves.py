@@ -11,6 +11,7 @@ from chemicals import heat_capacity, vapor_pressure
 from tde_core.archive.content import Citation
 from tde_core.archive.starter.tables import (
     GAS_HEAT_CAPACITY,
+    LANDOLT,
     LIQUID_DENSITY,
     POLING,
     SATURATED,
@@ -30,9 +31,6 @@ _MCGARRY = Citation(
     "Ind. Eng. Chem. Process Des. Dev.",
     1983,
     "22",
-)
-_LANDOLT = Citation(
-    "Vapor Pressure of Chemicals", ("Dykyj, J.", "Hall, K. R."), "Landolt-Börnstein IV/20", 2001
 )
 _ZABRANSKY = Citation(
     "Heat Capacity of Liquids", ("Zábranský, M.", "et al."), "Heat Capacity of Liquids", 1996
@@ -104,8 +102,8 @@ def _vapor_pressures() -> Iterator[Entry]:
             yield _entry(source, row, VAPOR_PRESSURE, points, 0.01)
     for table, source, kind, base, relative in (
         ("Antoine Collection Poling", POLING, VAPOR_PRESSURE, 10.0, 0.015),
-        ("Landolt_antoine_V20", _LANDOLT, VAPOR_PRESSURE, math.e, 0.04),
-        ("Landolt_antoine_sublimation_V20", _LANDOLT, _SUBLIMATION_PRESSURE, math.e, 0.04),
+        ("Landolt_antoine_V20", LANDOLT, VAPOR_PRESSURE, math.e, 0.04),
+        ("Landolt_antoine_sublimation_V20", LANDOLT, _SUBLIMATION_PRESSURE, math.e, 0.04),
     ):
         for row in rows(f"Vapor Pressure/{table}.tsv"):
             A, B, C = row.numbers("A", "B", "C")

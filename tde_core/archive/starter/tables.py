@@ -56,6 +56,9 @@ TRC = Citation(
     "TRC gas-state tables",
     1994,
 )
+LANDOLT = Citation(
+    "Vapor Pressure of Chemicals", ("Dykyj, J.", "Hall, K. R."), "Landolt-Börnstein IV/20", 2001
+)
 
 
 class Row:

@@ -10,7 +10,7 @@ from tde_core.constants import Floats, R
 from tde_core.errors import NotAvailable
 from tde_core.evaluation import evidence
 from tde_core.evaluation.evidence import Series
-from tde_core.evaluation.pure import quantities
+from tde_core.evaluation.pure import handbooks, quantities
 from tde_core.evaluation.pure.fits import NO_EVIDENCE
 from tde_core.evaluation.pure.priors import Candidate, Form, Prior, Spread, around
 from tde_core.evaluation.pure.subject import Subject, typical_prior
@@ -36,7 +36,7 @@ def _limits(
 
 def sublimation_pressure(subject: Subject) -> Model:
     """The prior is vague: it is the constraints at the triple point that tie the curve to the liquid's."""
-    series, low, high = _limits(subject, subject.data.saturation_pressure("crystal"))
+    series, low, high = _limits(subject, handbooks.reweighted(subject.data.saturation_pressure("crystal")))
     points, p = evidence.joined(series)
     liquid, fusion = map(subject.models.get, ("vaporPressure", "heatOfFusionAtNormalFreezingPoint"))
     follows = (

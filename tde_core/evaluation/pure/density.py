@@ -16,7 +16,7 @@ from tde_core.evaluation.pure.subject import Subject, typical_prior
 from tde_core.fitting import laboratories
 from tde_core.models import curves, tait
 from tde_core.models.model import Model, as_rows
-from tde_core.prediction.corresponding_states import liquid_volume
+from tde_core.prediction.corresponding_states import liquid_volume, ln_density_ratio
 
 _DRIFT = 0.01
 _USUAL_C = 0.09
@@ -53,6 +53,17 @@ def _fitted(subject: Subject, series: Sequence[Series]) -> Model:
     # Most liquids far from their critical point expand by 0.03 to 0.1 % for each kelvin.
     usual = (-0.28, 0.08) if subject.is_molecular else (-0.18, 0.04)
     prior = _rackett(subject) if subject.critical else typical_prior(series, *usual, _DRIFT)
+    if critical := subject.critical:
+        # Near Tc the density follows the least error in temperature, or in the sample's own Tc.
+        series = [
+            replace(
+                one,
+                uncertainty=np.hypot(
+                    one.uncertainty, 0.02 * np.exp(np.minimum(one.T / critical.T - 1, 0) / 0.015)
+                ),
+            )
+            for one in series
+        ]
     return subject.fit("liquidMassDensity", series, prior, DENSITY)
 
 
@@ -61,10 +72,13 @@ def _rackett(subject: Subject) -> Prior:
     mass, pivot = subject.known.molar_mass, 0.55 * Tc
 
     def baseline(T: Floats) -> Floats:
-        return np.log(mass / liquid_volume(T, Tc, pc, omega))
+        return np.log(mass / liquid_volume(np.array(pivot), Tc, pc, omega)) + ln_density_ratio(T / Tc, omega)
 
     def towards_critical(T: Floats) -> Floats:
         return np.asarray(0.04 * subject.strangeness * (1 - ((1 - T / Tc) / (1 - pivot / Tc)) ** 0.35))
+
+    def near_critical(T: Floats) -> Floats:
+        return np.asarray(0.03 * subject.strangeness * (1 - T / Tc) ** 0.35 * np.exp((T / Tc - 1) / 0.08))
 
     anchors = subject.anchors("liquid volume", -1, mass)
     if volume := subject.models.get("criticalVolume"):
@@ -76,9 +90,9 @@ def _rackett(subject: Subject) -> Prior:
     spread = Spread(
         np.hypot(0.04 * factor, doubt),
         0.02 * factor,
-        0.002 * factor,
+        0.003 * factor,
         pivot,
-        others=(towards_critical,),
+        others=(towards_critical, near_critical),
         T_doubt=T_doubt,
     )
     form = Form("coexistence-series", Tc, 0.2 * Tc, Tc, _DRIFT)

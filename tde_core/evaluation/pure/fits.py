@@ -32,6 +32,8 @@ _WORTH_MORE_TERMS = 3.0
 # Q is a mean square: deviations of ten times the uncertainties.
 _WORST_QUALITY = 100.0
 _MOST_PAPERS_DROPPED = 4
+# A paper whose variance must be multiplied by more than this disagrees with the curve.
+_MISFIT, _FEW_PAPERS = 4.0, 6
 # χ² that a valid shape may cost.
 _WORST_COST_OF_SHAPE = 16.0
 # The share of the laboratories' errors that is common to all of them, and does not average out.
@@ -50,6 +52,7 @@ def fit_curve(name: str, series: Sequence[Series], prior: Prior, unstated: float
         candidates, screened = list(prior.candidates), _screened(series, prior.candidates[0])
         notes.append("The prediction from the structure is set aside: several sources contradict it.")
     series = series if _overrule(series, screened) else screened
+    series = _without_dissenter(series, candidates[min(1, len(candidates) - 1)], unstated)
     for attempt in _with_fewer_papers(series, candidates[0]):
         for candidate in _by_merit(attempt, candidates, unstated):
             model, quality = _fitted(attempt, candidate, unstated)
@@ -119,6 +122,31 @@ def _overrule(series: Sequence[Series], screened: Sequence[Series]) -> bool:
     return len(doubted) > max(1, len({one.citation for one in evidence.usable(series)}) / 2)
 
 
+def _without_dissenter(series: Sequence[Series], expected: Candidate, unstated: float) -> Sequence[Series]:
+    """Among a few papers, reweighting can settle on a compromise that suits none of them.
+
+    If the others agree once one is left out, that one is at fault.
+    """
+    papers = list(dict.fromkeys(one.citation for one in evidence.usable(series)))
+    if not 2 < len(papers) <= _FEW_PAPERS:
+        return series
+
+    def misfits(some: Sequence[Series]) -> Floats:
+        return _problem(some, expected).solve(unstated).weights.factor
+
+    if np.mean(misfits(series) > _MISFIT) <= 0.5:
+        return series
+    trials = [
+        [
+            replace(one, reason=one.reason or evidence.OUTLIER) if one.citation == paper else one
+            for one in series
+        ]
+        for paper in papers
+    ]
+    worst = [misfits(trial).max() for trial in trials]
+    return trials[int(np.argmin(worst))] if min(worst) < _MISFIT else series
+
+
 def _with_fewer_papers(series: Sequence[Series], expected: Candidate) -> Iterator[Sequence[Series]]:
     """All the data, then without one paper after another, beginning with the farthest from the prior."""
     for _ in range(_MOST_PAPERS_DROPPED + 1):
@@ -143,7 +171,7 @@ def _problem(series: Sequence[Series], candidate: Candidate) -> laboratories.Pro
 
 def _by_merit(series: Sequence[Series], candidates: list[Candidate], unstated: float) -> list[Candidate]:
     """The one that the data support best, and after it those with fewer terms."""
-    if len(candidates) == 1 or len(np.unique(evidence.joined(series)[0].T.round())) < 8:
+    if len(candidates) == 1 or len(np.unique(evidence.joined(series)[0].T.round())) < 6:
         return candidates[:1]
     problems = [_problem(series, candidate) for candidate in candidates]
     weights = problems[1].solve(unstated).weights

@@ -15,6 +15,7 @@ from tde_core.evaluation.pure.quantities import REFRACTIVE_INDEX, SPEED_OF_SOUND
 from tde_core.evaluation.pure.subject import Subject, typical_prior
 from tde_core.models import curves
 from tde_core.models.model import Model
+from tde_core.prediction.corresponding_states import ln_sound_ratio
 
 
 def _by_exponent(Tc: float, exponent: float) -> Function:
@@ -52,8 +53,8 @@ def speed_of_sound(subject: Subject) -> Model:
     Tc, anchors, factor = critical.T, subject.anchors("speed of sound"), subject.strangeness
     spread = Spread(
         0.5,
-        0.08 * factor,
-        0.008 * factor,
+        0.1 * factor,
+        0.012 * factor,
         0.55 * Tc,
         others=(_by_exponent(Tc, 0.06),),
         T_doubt=critical.T_doubt,
@@ -61,7 +62,7 @@ def speed_of_sound(subject: Subject) -> Model:
     form = Form("critical-power-series", Tc, subject.coldest(series), 0.97 * Tc, 0.03)
 
     def baseline(T: Floats) -> Floats:
-        return np.asarray(np.log(1200) + _by_exponent(Tc, 0.64)(T) - 0.15 * np.log(T / (0.55 * Tc)))
+        return np.asarray(np.log(1200) + ln_sound_ratio(T / Tc, critical.omega))
 
     prior = subject.liquid_prior(
         form, baseline, spread, 7, "a typical fall towards the critical point", anchors

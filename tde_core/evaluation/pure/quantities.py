@@ -86,4 +86,4 @@ VISCOSITY = Quantity({"Viscosity": (0, 1), "Fluidity": (0, -1)}, 0.05, 0.01, 0.0
 KINEMATIC_VISCOSITY = Quantity(_named("Kinematic viscosity"), 0.05, 0.01, 0.015, 6.0)
 THERMAL_CONDUCTIVITY = Quantity(_named("Thermal conductivity"), 0.05, 0.01, 0.01, 0.6)
 SURFACE_TENSION = Quantity(_named(_SURFACE_TENSION), 0.02, 0.005, 0.008, 1.2)
-REFRACTIVE_INDEX = Quantity(_named("Refractive index (Na D-line)"), 0.001, 2e-4, 2e-4, 0.1)
+REFRACTIVE_INDEX = Quantity(_named("Refractive index (Na D-line)"), 0.001, 2e-4, 3e-4, 0.1)

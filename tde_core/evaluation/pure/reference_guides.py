@@ -57,6 +57,9 @@ def correlation(fluid: str | None, name: str, form: Form) -> Prior | None:
     form = replace(form, T_low=low, T_high=form.T_high if is_liquid else min(form.T_high, state.Tmax()))
 
     def at(T: float) -> float:
+        # A correlation of surface tension may end at a slightly lower critical temperature of its own.
+        if is_liquid and T > (last := 0.99 * state.T_critical()) and method == "surface_tension":
+            return at(last) * ((state.T_critical() - T) / (state.T_critical() - last)) ** 1.26
         state.update(CoolProp.QT_INPUTS, 0, T) if is_liquid else dilute(state, T)
         return float(getattr(state, method)())
 

@@ -72,10 +72,15 @@ def liquid_viscosity(subject: Subject) -> Model:
     def growth(T: Floats) -> Floats:
         return np.asarray(L * (T0 / T) ** n)
 
-    def baseline(T: Floats) -> Floats:
-        return np.asarray(np.log(_LIMITING_VISCOSITY) + growth(T))
+    def bow(T: Floats) -> Floats:
+        x = np.log(T / T0)
+        return np.asarray(0.35 * n**2 * growth(T) * x**2 / (1 + (x / 0.3) ** 2))
 
-    others = (lambda T: 0.2 * growth(T), lambda T: 0.2 * n * growth(T) * np.log(T / T0))
+    def baseline(T: Floats) -> Floats:
+        # Thick liquids bend more than Avramov's equation, as Vogel's does.
+        return np.asarray(np.log(_LIMITING_VISCOSITY) + growth(T) + np.clip(L / 4 - 1, 0, 1) * bow(T))
+
+    others = (lambda T: 0.2 * growth(T), lambda T: 0.2 * n * growth(T) * np.log(T / T0), bow)
     spread = Spread(0.3, 0.5, 0.015, T0, growth, others)
     glass = min([T0 * (L / _MOST_L) ** (1 / n), *(0.98 * points.T)])
     if critical:

@@ -10,6 +10,7 @@ from tde_core.constants import ATMOSPHERE, COVERAGE, Floats
 from tde_core.errors import NotAvailable
 from tde_core.evaluation import evidence
 from tde_core.evaluation.evidence import Series
+from tde_core.evaluation.pure import handbooks
 from tde_core.evaluation.pure.fits import NO_EVIDENCE
 from tde_core.evaluation.pure.priors import Anchor, Candidate, Form, Prior
 from tde_core.evaluation.pure.quantities import LIQUID, MELTS, PRESSURE, TRIPLE_POINT_PRESSURE
@@ -30,7 +31,7 @@ _SHAPES = np.array(
 
 
 def series_of(subject: Subject) -> list[Series]:
-    series = subject.data.saturation_pressure("liquid")
+    series = handbooks.reweighted(subject.data.saturation_pressure("liquid"))
     if not (melting := subject.models.get("normalFreezingPoint")):
         return series
     at_triple_point = subject.data.constant(TRIPLE_POINT_PRESSURE, MELTS, LIQUID)
