@@ -32,6 +32,7 @@ from tde_core.evaluation.pure import (
     liquid,
     phases,
     quantities,
+    standard_entropy,
     transport,
     vapor_pressure,
 )
@@ -123,6 +124,9 @@ def values_of(subject: Subject, snapshot: Snapshot) -> Iterator[Value]:
                     np.exp(curve(np.log(T))),
                     0.01 * np.exp(curve(np.log(T))),
                 )
+    with suppress(NotAvailable):
+        found = standard_entropy.statistical(subject)
+        yield "gas entropy", found.value, found.uncertainty
     if formation.observations(subject, snapshot):
         for name, state in (("heatOfVaporization", "liquid"), ("heatOfSublimation", "crystal")):
             with suppress(NotAvailable):

@@ -94,5 +94,6 @@ TARGETS = {
     "surface tension": Target("logarithm"),
     "surface tension slope": Target("plain", changes_sign=True),
     "refractive index": Target("logarithm"),
+    "gas entropy": Target("plain", False),
     "gas formation enthalpy": Target("per atom", False, changes_sign=True),
 }

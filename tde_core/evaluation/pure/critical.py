@@ -10,7 +10,7 @@ from tde_core.errors import NotAvailable
 from tde_core.evaluation import evidence
 from tde_core.evaluation.evidence import Series
 from tde_core.evaluation.pure import handbooks, quantities, vapor_pressure
-from tde_core.evaluation.pure.fits import FAR_FROM_PREDICTION, fit_constant
+from tde_core.evaluation.pure.fits import fit_constant
 from tde_core.evaluation.pure.quantities import LIQUID, Quantity
 from tde_core.evaluation.pure.subject import Subject
 from tde_core.models.model import Model, constant
@@ -37,12 +37,10 @@ def boiling_from_data(
 
 def vapor_pressure_and_critical_point(subject: Subject) -> Model:
     """Leaves the critical temperature and pressure, and the boiling point for estimates, in the subject."""
-    from_structure = subject.estimate("boiling point")
-    series = handbooks.without_false_boiling_point(vapor_pressure.series_of(subject), from_structure)
-    if from_structure and [one.reason for one in series] == [FAR_FROM_PREDICTION]:
-        # The value that was set aside may be right after all, and the critical point must allow for that.
-        subject.boiling = from_structure._replace(uncertainty=from_structure.value - series[0].T[0])
-    subject.boiling = boiling_from_data(subject, series, from_structure) or subject.boiling or from_structure
+    series, from_structure = handbooks.without_false_boiling_point(
+        vapor_pressure.series_of(subject), subject.estimate("boiling point")
+    )
+    subject.boiling = boiling_from_data(subject, series, from_structure) or from_structure
     try:
         for _ in range(_MOST_ROUNDS):
             Tc, pc = _temperature(subject, series), _pressure(subject)

@@ -81,6 +81,8 @@ def _rackett(subject: Subject) -> Prior:
         return np.asarray(0.03 * subject.strangeness * (1 - T / Tc) ** 0.35 * np.exp((T / Tc - 1) / 0.08))
 
     anchors = subject.anchors("liquid volume", -1, mass)
+    # Rackett's equation is off by 10 % and more for heavy liquids.
+    level = 0.04 * subject.strangeness + 0.25 * max(omega - 0.5, 0)
     if volume := subject.models.get("criticalVolume"):
         anchors.append(
             Anchor((Tc,), (1.0,), np.log(mass / volume.value), volume.uncertainty / volume.value / COVERAGE)
@@ -88,7 +90,7 @@ def _rackett(subject: Subject) -> Prior:
     doubt = subject.models["criticalPressure"].uncertainty / pc / COVERAGE
     factor = subject.strangeness
     spread = Spread(
-        np.hypot(0.04 * factor, doubt),
+        np.hypot(level, doubt),
         0.02 * factor,
         0.003 * factor,
         pivot,

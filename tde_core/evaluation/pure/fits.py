@@ -60,6 +60,9 @@ def fit_curve(name: str, series: Sequence[Series], prior: Prior, unstated: float
             fault = shapes.fault(name, model) or ("it misses the data" if quality > _WORST_QUALITY else "")
             if not fault:
                 notes.append(f"Beyond the data it leans on {prior.method}.")
+                if prior.basis == "reference" and prior.T_range:
+                    # Data only refine a reference correlation, which is evidence over its whole range.
+                    model = replace(model, basis="reference", T_range=tuple(map(float, prior.T_range)))
                 return replace(
                     model, sources=prior.sources + model.sources, notes=(*dict.fromkeys(notes), *model.notes)
                 )

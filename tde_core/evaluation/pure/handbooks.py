@@ -3,16 +3,17 @@
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from tde_core.archive.starter.tables import CRC, LANDOLT
 from tde_core.constants import ATMOSPHERE
 from tde_core.evaluation import evidence
 from tde_core.evaluation.evidence import Series
-from tde_core.evaluation.pure.fits import FAR_FROM_PREDICTION
 from tde_core.prediction.groups import Estimate
 
-# Landolt-Börnstein's equations of compounds that no other table has are this many times worse than the rest.
-_UNCONFIRMED = 3.5
+# Landolt-Börnstein's equations of compounds that no other table has are this many times worse than the rest,
+# by log₁₀(p/Pa).
+_UNCONFIRMED = ((3.0, 4.5), (5.5, 3.5))
 # Factors on a boiling point's uncertainty, by whether it is given to better than a whole degree Celsius.
 _WITH_DECIMALS, _IN_WHOLE_DEGREES = 0.45, 2.0
 # Above this boiling point, in K, many compounds decompose and are distilled under reduced pressure.
@@ -23,24 +24,28 @@ def reweighted(series: list[Series]) -> list[Series]:
     """Of the liquid's or the crystal's pressures."""
     tables = {one.citation for one in series if one.basis == "handbook" and len(one.T) > 1}
 
-    def factor(one: Series) -> float:
+    def factor(one: Series) -> ArrayLike:
         if _is_boiling_point(one):
             usual = _IN_WHOLE_DEGREES if _is_in_whole_degrees(one) else _WITH_DECIMALS
             return float(usual * max(1, one.T[0] / _HIGH_BOILING) ** 3)
-        return _UNCONFIRMED if tables == {one.citation} == {LANDOLT} else 1.0
+        return np.interp(np.log10(one.values), *_UNCONFIRMED) if tables == {one.citation} == {LANDOLT} else 1
 
     return [replace(one, uncertainty=np.minimum(one.uncertainty * factor(one), 3.0)) for one in series]
 
 
-def without_false_boiling_point(series: list[Series], predicted: Estimate | None) -> list[Series]:
-    """A lone one far below the prediction was most likely measured under reduced pressure."""
+def without_false_boiling_point(
+    series: list[Series], predicted: Estimate | None
+) -> tuple[list[Series], Estimate | None]:
+    """A lone one far below the prediction is set aside, and the prediction widened to reach it."""
     usable = evidence.usable(series)
     if not (predicted and predicted.value > _HIGH_BOILING and len(usable) == 1):
-        return series
-    (lone,), least = usable, predicted.value - max(1.5 * predicted.uncertainty, 0.1 * predicted.value)
-    if _is_boiling_point(lone) and _is_in_whole_degrees(lone) and lone.T[0] < least:
-        return [replace(one, reason=one.reason or FAR_FROM_PREDICTION) for one in series]
-    return series
+        return series, predicted
+    gap = float(predicted.value - usable[0].T[0])
+    is_rough = _is_boiling_point(usable[0]) and _is_in_whole_degrees(usable[0])
+    if not is_rough or gap < max(predicted.uncertainty, 0.1 * predicted.value):
+        return series, predicted
+    reason = "far below the prediction, as if measured under reduced pressure"
+    return [replace(one, reason=one.reason or reason) for one in series], predicted._replace(uncertainty=gap)
 
 
 def _is_boiling_point(one: Series) -> bool:

@@ -14,6 +14,8 @@ Function = Callable[[Floats], Floats]
 
 # Chebyshev's nodes, from 0 to 1.
 NODES = (1 - np.cos(np.pi * (np.arange(96) + 0.5) / 96)) / 2
+# Compounds that nobody has measured are stranger than those that the predictions were scored on.
+_NOVELTY = 1.3
 # The choices of flexibility: terms added, the factor on the wiggle, and its wavelength in ln T.
 _FLEXIBILITIES = ((0, 1.0, 0.45), (3, 2.0, 0.25), (6, 4.0, 0.15))
 
@@ -76,8 +78,9 @@ class Candidate:
         known = self
         for anchor in anchors:
             centre, changes = (np.asarray(anchor.weights) @ part for part in known.at(anchor.T))
-            variance, gain = changes @ changes + anchor.spread**2, changes @ known.directions
-            shrinkage = np.outer(changes, gain) / (variance + anchor.spread * np.sqrt(variance))
+            spread = _NOVELTY * anchor.spread
+            variance, gain = changes @ changes + spread**2, changes @ known.directions
+            shrinkage = np.outer(changes, gain) / (variance + spread * np.sqrt(variance))
             mean = known.mean + gain * (anchor.value - centre) / variance
             known = replace(known, mean=mean, directions=known.directions - shrinkage)
         return known

@@ -75,7 +75,7 @@ def correlation(fluid: str | None, name: str, form: Form) -> Prior | None:
     def growth(T: Floats) -> Floats:
         return 1 + 3 * (low / T) ** 8 + 4 * (T / Tc) ** 12 if is_liquid else np.ones(len(T))
 
-    size = 0.02 if name == "viscosityOfLiquid" else 0.012
+    size = 0.012 if name in ("surfaceTensionSatLiquid", "viscosityOfVapor") else 0.02
     candidates = around(form, lambda T: np.log(values), Spread(size, size, size / 3, 0.6 * Tc, growth), 12, 2)
     method = "a reference correlation"
     return Prior(candidates, method, (low, form.T_high), basis="reference", sources=(source(fluid, entry),))

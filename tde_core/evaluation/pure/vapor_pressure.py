@@ -21,7 +21,7 @@ from tde_core.prediction.corresponding_states import wagner_coefficients
 from tde_core.prediction.groups import Estimate
 from tde_core.prediction.targets import LOW_PRESSURE
 
-_DRIFT, _RIPPLE = 0.15, 3e-4
+_DRIFT, _RIPPLE = 0.2, 3e-4
 # d ln p/d ln T at the normal boiling point and at LOW_PRESSURE.
 _TROUTON, _LOW_SLOPE = 11.5, 20.0
 # How the Wagner coefficients a₁ to a₄ of real fluids differ from Ambrose and Walton's, at a given ω.
@@ -134,7 +134,9 @@ def temperature_at(model: Model, p: float) -> Model:
         raise NotAvailable(f"its liquid's vapor pressure does not pass through {p:g} Pa in the known range")
     T = brentq(excess, low, high, xtol=1e-10)
     uncertainty = T * (curves.relative_uncertainties(model, [T]) / curves.slopes(model, [T]))[0]
-    basis = "predicted" if curves.is_outside(model, np.array([T]))[0] else model.basis
+    # The structure's prediction may pull the curve off a rough boiling point, which still is its basis.
+    reach = min(uncertainty, 0.02 * T)
+    basis = model.basis if model.T_range[0] - reach <= T <= model.T_range[1] + reach else "predicted"
     return constant(T, uncertainty, basis, notes=("From the vapor pressure.",))
 
 
