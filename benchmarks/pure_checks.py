@@ -13,6 +13,7 @@ from tde_core.archive.snapshot import Snapshot
 from tde_core.archive.starter.tables import rows
 from tde_core.compounds import lookup, structure
 from tde_core.compounds.identity import Compound
+from tde_core.constants import R
 from tde_core.errors import NotAvailable
 from tde_core.evaluation import evidence
 from tde_core.evaluation.pure import critical, quantities, reference, sequence, shapes, vapor_pressure
@@ -171,6 +172,10 @@ def faults(pure: Pure) -> Iterator[str]:
     ]
     if points != sorted(points):
         yield "melting, boiling and critical temperatures are out of order"
+    if {"acentricFactor", "criticalVolume"} <= pure.models.keys():
+        Tc, pc, volume = (pure.models[f"critical{n}"].value for n in ("Temperature", "Pressure", "Volume"))
+        if not 0.05 < pc * volume / (R * Tc) < 0.6:
+            yield f"no fluid has the critical compressibility factor {pc * volume / (R * Tc):.2g}"
     if (
         unexplained := (properties.CONSTANTS | properties.CURVES).keys()
         - pure.models.keys()

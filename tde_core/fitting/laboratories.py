@@ -24,7 +24,7 @@ _TILT_SPAN = 0.15
 _MOST_POINTS = 15
 _ROUNDS, _FIRST_REJECTION = 8, 4
 # A paper's variance is multiplied by (_TRUST + its mean square deviation)/(_TRUST + 1): Student's weights.
-_TRUST = 0.5
+_TRUST = 0.75
 
 
 @dataclass(frozen=True)

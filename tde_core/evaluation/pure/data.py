@@ -94,9 +94,10 @@ class PureData:
                 else:
                     (T, U_T), (p, U_p) = column(data, "Temperature"), own
                     U_T, U_p = np.nan_to_num(U_T), stated_or(U_p, 0.02 * p + 5 * np.minimum(1, 0.02 * p), 0)
-                # d ln p/d ln T, by Trouton's rule. Small pressures are seldom as good as is claimed.
+                # d ln p/d ln T, by Trouton's rule.
                 slope = np.maximum(12 + 1.4 * np.log(ATMOSPHERE / np.abs(p)), 7)
-                floor = 0.002 + 0.015 * np.log10(1 + 300 / np.abs(p))
+                # Papers that claim better than this agree with the others no better.
+                floor = 0.01 + 0.015 * np.log10(1 + 300 / np.abs(p))
                 relative = np.maximum(np.hypot(U_p / p, slope * U_T / T), floor)
                 found += self._series(data, T, p, relative) if data.columns[at].is_direct else []
         return found

@@ -37,7 +37,7 @@ _MISFIT, _FEW_PAPERS = 4.0, 6
 # χ² that a valid shape may cost.
 _WORST_COST_OF_SHAPE = 16.0
 # The share of the laboratories' errors that is common to all of them, and does not average out.
-_COMMON = 0.5
+_COMMON = 0.7
 
 
 def fit_curve(name: str, series: Sequence[Series], prior: Prior, unstated: float) -> Model:

@@ -51,7 +51,7 @@ CRITICAL_VOLUME = Quantity(
 CRITICAL_COMPRESSIBILITY = Quantity(_named("Critical compressibility factor"), 0.06, 0.01)
 
 # Read by `PureData.saturation_pressure`, since its uncertainty depends on its size.
-PRESSURE, SUBLIMATION = Quantity({}, 0.02, 0.002, 0.005), Quantity({}, 0.05, 0.005, 0.04)
+PRESSURE, SUBLIMATION = Quantity({}, 0.02, 0.01, 0.006), Quantity({}, 0.05, 0.005, 0.04)
 DENSITY = Quantity(
     {
         "Mass density": (0, 1),

@@ -1,7 +1,8 @@
 """A compound under evaluation: its data, its estimates, and what has been found so far."""
 
+import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -22,34 +23,9 @@ from tde_core.models.model import Model
 from tde_core.prediction.estimates import OWN_METHOD, Estimator
 from tde_core.prediction.groups import Estimate
 
-_NONMETALS = frozenset(
-    [
-        "H",
-        "D",
-        "He",
-        "B",
-        "C",
-        "N",
-        "O",
-        "F",
-        "Ne",
-        "Si",
-        "P",
-        "S",
-        "Cl",
-        "Ar",
-        "Ge",
-        "As",
-        "Se",
-        "Br",
-        "Kr",
-        "I",
-        "Xe",
-        "Rn",
-    ]
-)
+_NONMETALS = frozenset(re.findall("[A-Z][a-z]?", "HDHeBCNOFNeSiPSClArGeAsSeBrKrIXeRn"))
 # Laboratories disagree this many times more on salts, whose samples differ in water and halide.
-_SALTS = 4.0
+_SALTS = 5.0
 
 
 class Critical(NamedTuple):
@@ -160,6 +136,9 @@ class Subject:
         """A prior from corresponding states, which serves as a prediction for a molecular liquid."""
         Tc = self.need_critical().T
         T_range = (max(0.4 * Tc, form.T_low), 0.85 * Tc) if self.is_molecular else None
+        if any(anchor.T == (T_REFERENCE,) for anchor in anchors):
+            # The fitted method places the curve, and has drawn on all that the baseline's level rests on.
+            spread = replace(spread, level=2 * spread.level)
         method += f", and {OWN_METHOD}" if anchors else ""
         return Prior(around(form, baseline, spread, terms), method, T_range, anchors)
 
