@@ -104,6 +104,7 @@ class Estimator:
         if not applies[0]:
             # The uncertainties were calibrated on molecules with common groups.
             doubt *= 2
+        doubt = min(doubt, target.most_doubt)
         if boiling and target.needs_boiling_point and target.scale != "below boiling":
             moved = target.error(by_own_method(Tb + boiling.uncertainty), by_own_method(Tb))
             doubt = float(np.hypot(doubt, moved))

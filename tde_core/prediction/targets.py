@@ -22,13 +22,15 @@ class Target:
     """`scale` says what is fitted: the value, ln(value), the value for each atom, or ln|value/Tb − 1|.
 
     `needs_boiling_point` makes Tb an input. `rivals` are the published methods, by name. The errors of a
-    quantity that `changes_sign` are absolute; the others' are relative.
+    quantity that `changes_sign` are absolute; the others' are relative. However strange a molecule is, its
+    relative uncertainty is at most `most_doubt`, which spans the values that molecules have at all.
     """
 
     scale: Literal["plain", "logarithm", "per atom", "above boiling", "below boiling"]
     needs_boiling_point: bool = True
     rivals: tuple[tuple[str, groups.Method], ...] = ()
     changes_sign: bool = False
+    most_doubt: float = np.inf
 
     def fitted(self, value: float, molecule: Fragments, boiling: float) -> float:
         if self.scale in ("plain", "per atom"):
@@ -68,17 +70,25 @@ TARGETS = {
             ("Joback", groups.joback_boiling_point),
             ("Joback, with Stein and Brown's correction", groups.corrected_boiling_point),
         ),
+        most_doubt=0.2,
     ),
     "critical temperature": Target(
         "above boiling",
         True,
         (("Joback", groups.joback_temperature), ("Wilson-Jasperson", groups.wilson_temperature)),
+        most_doubt=0.12,
     ),
     "critical pressure": Target(
-        "logarithm", True, (("Joback", groups.joback_pressure), ("Wilson-Jasperson", groups.wilson_pressure))
+        "logarithm",
+        True,
+        (("Joback", groups.joback_pressure), ("Wilson-Jasperson", groups.wilson_pressure)),
+        most_doubt=0.6,
     ),
     "critical volume": Target(
-        "per atom", False, (("Joback", groups.joback_volume), ("Fedors", groups.fedors_volume))
+        "per atom",
+        False,
+        (("Joback", groups.joback_volume), ("Fedors", groups.fedors_volume)),
+        most_doubt=0.3,
     ),
     "low boiling point": Target("below boiling"),
     "liquid volume": Target("per atom"),

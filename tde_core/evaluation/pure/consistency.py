@@ -19,6 +19,7 @@ _FARTHEST_MOVE = 4.0
 _MOST_WIDENING, _MOST_WIDENINGS = 4.0, 2
 # χ² beyond which the constraints are not met.
 _WORST_COST = 120.0
+_GUIDED_DRIFT = 0.08
 
 
 @dataclass(frozen=True)
@@ -71,6 +72,18 @@ def enforce(subject: Subject, stage: Stage) -> None:
     for constraint in active:
         if constraint.extends:
             _extend_range(subject, constraint.extends, constraint.curves[0])
+        if constraint.guides and stage.revises is None:
+            _lessen_drift(subject, constraint.curves[0], constraint.curves[1:])
+
+
+def _lessen_drift(subject: Subject, name: str, guides: tuple[str, ...]) -> None:
+    """Measured curves guide one whose only stretch without data, down to the melting point, they span."""
+    model, melting = subject.models[name], subject.models.get("normalFreezingPoint")
+    if model.basis == "reference" or not melting or model.T_range[1] < model.constants["T_high"]:
+        return
+    others = [subject.models[guide] for guide in guides]
+    if all(one.basis != "predicted" and one.T_range[0] < 1.1 * melting.value for one in others):
+        subject.models[name] = replace(model, constants={**model.constants, "drift": _GUIDED_DRIFT})
 
 
 def _extend_range(subject: Subject, name: str, informant: str) -> None:

@@ -20,6 +20,9 @@ from tde_core.prediction.groups import Estimate
 _MODERATE_PRESSURE = 5e5
 # The critical point is predicted again if the boiling point moves by more than this, in K.
 _SETTLED, _MOST_ROUNDS = 1.0, 3
+_USUAL_ZC = (0.16, 0.31)
+# In ln p, between the predicted critical pressure and the end of the curve.
+_FARTHEST_PC = 0.7
 
 
 def boiling_from_data(
@@ -31,28 +34,32 @@ def boiling_from_data(
         plain = vapor_pressure.fit_without_critical_point(
             subject, moderate if evidence.usable(moderate) else series, from_structure
         )
-        return _boiling_of(plain)
+        return boiling_of(plain)
     return None
 
 
-def vapor_pressure_and_critical_point(subject: Subject) -> Model:
-    """Leaves the critical temperature and pressure, and the boiling point for estimates, in the subject."""
-    series, from_structure = handbooks.without_false_boiling_point(
-        vapor_pressure.series_of(subject), subject.estimate("boiling point")
-    )
-    subject.boiling = boiling_from_data(subject, series, from_structure) or from_structure
+def vapor_pressure_and_critical_point(subject: Subject, boiling: Estimate | None = None) -> Model:
+    """Leaves the critical temperature and pressure, and the boiling point for estimates, in the subject.
+
+    `boiling` is one that other properties have led to.
+    """
+    series, from_structure = _starting_values(subject)
+    subject.boiling = boiling or boiling_from_data(subject, series, from_structure) or from_structure
     try:
         for _ in range(_MOST_ROUNDS):
-            Tc, pc = _temperature(subject, series), _pressure(subject)
+            Tc = _temperature(subject, series)
+            pc = _pressure(subject, Tc)
             wagner, before = (
                 vapor_pressure.fit_wagner(subject, series, Tc, pc, from_structure),
                 subject.boiling,
             )
-            if pc.value > ATMOSPHERE and wagner.basis != "predicted":
-                subject.boiling = _boiling_of(wagner)
+            if pc.value > ATMOSPHERE and wagner.basis != "predicted" and not boiling:
+                subject.boiling = boiling_of(wagner) or subject.boiling
             is_settled = before is None or abs((subject.boiling or before).value - before.value) < _SETTLED
             if is_settled or "predicted" not in (Tc.basis, pc.basis):
                 break
+        if pc.basis == "predicted" and abs(wagner.parameters[0] - np.log(pc.value)) > _FARTHEST_PC:
+            raise NotAvailable("its vapor pressures do not lead to the predicted one")
     except NotAvailable as error:
         subject.attempt("criticalTemperature", lambda _: _measured(subject, quantities.CRITICAL_TEMPERATURE))
         subject.attempt("criticalPressure", lambda _: _measured(subject, quantities.CRITICAL_PRESSURE))
@@ -64,6 +71,29 @@ def vapor_pressure_and_critical_point(subject: Subject) -> Model:
     return wagner
 
 
+def share_doubts(subject: Subject) -> None:
+    """The vapor pressure is no surer than the predicted temperatures that it was hung from."""
+    pressure, Tc, crystal = map(
+        subject.models.get, ("vaporPressure", "criticalTemperature", "sublimationPressure")
+    )
+    if not (pressure and Tc and Tc.basis == "predicted"):
+        return
+    if pressure.basis != "predicted":
+        point: Estimate | None = Estimate(Tc.value, Tc.uncertainty, "")
+    elif crystal and crystal.basis != "predicted":
+        return
+    elif not (point := _starting_values(subject)[1]):
+        return
+    T = min(point.value, Tc.value)
+    subject.models["vaporPressure"] = vapor_pressure.with_doubt_of_scale(pressure, T, point.uncertainty)
+
+
+def _starting_values(subject: Subject) -> tuple[list[Series], Estimate | None]:
+    return handbooks.without_false_boiling_point(
+        vapor_pressure.series_of(subject), subject.estimate("boiling point")
+    )
+
+
 def volume(subject: Subject) -> Model:
     series = subject.data.constant(quantities.CRITICAL_VOLUME, LIQUID)
     if not (critical := subject.critical):
@@ -71,7 +101,9 @@ def volume(subject: Subject) -> Model:
     factors = subject.data.constant(quantities.CRITICAL_COMPRESSIBILITY, LIQUID)
     series += [replace(one, values=one.values * R * critical.T / critical.p) for one in factors]
     estimate = subject.estimate("critical volume")
-    if not estimate and subject.is_molecular:
+    if estimate:
+        estimate = _within_usual_Zc(estimate, critical.p * estimate.value / (R * critical.T), 1.0)
+    elif subject.is_molecular:
         # Pitzer's critical compressibility factor.
         value, pc = (
             (0.291 - 0.08 * min(critical.omega, 1)) * R * critical.T / critical.p,
@@ -91,9 +123,12 @@ def end_of_curve(found: Model, value: float, curve: str) -> Model:
     )
 
 
-def _boiling_of(model: Model) -> Estimate:
-    found = vapor_pressure.temperature_at(model, ATMOSPHERE)
-    return Estimate(found.value, found.uncertainty, "its data")
+def boiling_of(model: Model) -> Estimate | None:
+    """None if the vapor pressure does not pass through 101325 Pa."""
+    with suppress(NotAvailable):
+        found = vapor_pressure.temperature_at(model, ATMOSPHERE)
+        return Estimate(found.value, found.uncertainty, "its data")
+    return None
 
 
 def _measured(subject: Subject, quantity: Quantity, estimate: Estimate | None = None) -> Model:
@@ -116,8 +151,20 @@ def _temperature(subject: Subject, series: list[Series]) -> Model:
     return found
 
 
-def _pressure(subject: Subject) -> Model:
-    found = _measured(subject, quantities.CRITICAL_PRESSURE, subject.estimate("critical pressure"))
+def _within_usual_Zc(estimate: Estimate, Zc: float, share: float) -> Estimate:
+    """A predicted pc or Vc, moved by its share of the way to a compressibility factor that fluids have."""
+    change = share * np.log(np.clip(Zc, *_USUAL_ZC) / Zc)
+    value = estimate.value * np.exp(change)
+    doubt = value * max(estimate.uncertainty / estimate.value, abs(change))
+    return Estimate(value, doubt, estimate.method + ", held to a usual Zc") if change else estimate
+
+
+def _pressure(subject: Subject, Tc: Model) -> Model:
+    estimate, volume = subject.estimate("critical pressure"), subject.estimate("critical volume")
+    if estimate and volume:
+        # The volume is all but additive, so for a strange molecule it is the pressure that is wrong.
+        estimate = _within_usual_Zc(estimate, estimate.value * volume.value / (R * Tc.value), 0.8)
+    found = _measured(subject, quantities.CRITICAL_PRESSURE, estimate)
     if found.value < 1.5 * ATMOSPHERE:
         raise NotAvailable("its critical pressure would be hardly above the atmosphere's")
     return found

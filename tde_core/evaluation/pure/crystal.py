@@ -1,12 +1,13 @@
 """The crystal that melts: its sublimation pressure and enthalpy, and its heat capacity."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from chemicals import heat_capacity
 
 from tde_core.compounds.identity import atom_counts
-from tde_core.constants import Floats, R
+from tde_core.constants import COVERAGE, Floats, R
 from tde_core.errors import NotAvailable
 from tde_core.evaluation import evidence
 from tde_core.evaluation.evidence import Series
@@ -15,11 +16,13 @@ from tde_core.evaluation.pure.fits import NO_EVIDENCE
 from tde_core.evaluation.pure.priors import Candidate, Form, Prior, Spread, around
 from tde_core.evaluation.pure.subject import Subject, typical_prior
 from tde_core.models import curves
-from tde_core.models.model import Model
+from tde_core.models.model import Model, as_rows
 from tde_core.prediction.groups import is_organic_molecule
 
 # Premelting raises a heat capacity above this share of the melting temperature.
 _PREMELTING = 0.97
+# In ln T, between the crystal's data and its melting point.
+_WIDEST_GAP = 0.3
 
 
 def _limits(
@@ -63,6 +66,31 @@ def sublimation_pressure(subject: Subject) -> Model:
     return subject.fit(
         "sublimationPressure", series, Prior([candidate], method, T_range), quantities.SUBLIMATION
     )
+
+
+def share_the_triple_point(subject: Subject) -> None:
+    """The constraints took the melting point as exact, and saw only the covariance of the vapor pressure."""
+    names = ("sublimationPressure", "vaporPressure", "normalFreezingPoint")
+    solid, fluid, melting = map(subject.models.get, names)
+    if not (solid and fluid and melting and solid.constants["T_high"] >= melting.value):
+        return
+    at, covariance = [melting.value], np.array(solid.covariance)
+    kink = (curves.slopes(solid, at) - curves.slopes(fluid, at))[0]
+    covariance[0, 0] += (kink * melting.uncertainty / melting.value / COVERAGE) ** 2
+    beyond = max(fluid.T_range[0] / melting.value - 1, 0)
+    if fluid.basis == "reference":
+        covariance[0, 0] += (curves.relative_uncertainties(fluid, at)[0] / COVERAGE) ** 2
+    elif solid.basis == "predicted":
+        covariance[0, 0] += (fluid.constants["drift"] * beyond) ** 2
+    # Where the liquid's evidence reaches the melting point, it is the crystal's there too.
+    is_tied = fluid.basis != "predicted" and beyond < 0.02
+    if is_tied and (gap := np.log(melting.value / solid.T_range[1])) > _WIDEST_GAP:
+        # Over so long a stretch ΔCp is not constant, and the true curve bows away from Kirchhoff's.
+        share, form = np.linspace(0, 1, 9), Form(solid.equation, **solid.constants)
+        bow = form.through(3, melting.value * np.exp(-gap * share), 0.5 * gap**2 * share * (1 - share))
+        covariance += np.outer(bow, bow)
+    T_range = (solid.T_range[0], melting.value) if is_tied else solid.T_range
+    subject.models["sublimationPressure"] = replace(solid, covariance=as_rows(covariance), T_range=T_range)
 
 
 def sublimation_enthalpy(subject: Subject) -> Model:

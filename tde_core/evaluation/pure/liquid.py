@@ -59,7 +59,7 @@ def speed_of_sound(subject: Subject) -> Model:
         others=(_by_exponent(Tc, 0.06),),
         T_doubt=critical.T_doubt,
     )
-    form = Form("critical-power-series", Tc, subject.coldest(series), 0.97 * Tc, 0.03)
+    form = Form("critical-power-series", Tc, subject.coldest(series), 0.97 * Tc, 0.06)
 
     def baseline(T: Floats) -> Floats:
         return np.asarray(np.log(1200) + ln_sound_ratio(T / Tc, critical.omega))

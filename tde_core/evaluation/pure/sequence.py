@@ -1,13 +1,13 @@
 """A compound's evaluation: block by block, each property from its data and from those before it."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from tde_core.archive.snapshot import Snapshot
 from tde_core.compounds import structure
 from tde_core.compounds.identity import Compound
-from tde_core.constants import COVERAGE
 from tde_core.evaluation.pure import (
     caloric,
     consistency,
@@ -28,9 +28,11 @@ from tde_core.evaluation.pure.data import PureData
 from tde_core.evaluation.pure.subject import Subject
 from tde_core.evaluation.results import Pure
 from tde_core.models import curves
-from tde_core.models.model import as_rows
 from tde_core.prediction.estimates import Estimator
 from tde_core.prediction.groups import Estimate
+
+# The phase diagram is evaluated again if its boiling point moves by more than this share.
+_SETTLED, _MOST_ROUNDS = 0.015, 3
 
 
 def evaluate(snapshot: Snapshot, compound: Compound, *, data_only: bool = False) -> Pure:
@@ -42,6 +44,7 @@ def evaluate(snapshot: Snapshot, compound: Compound, *, data_only: bool = False)
         subject = Subject(
             known, data, Estimator(compound), None if data_only else reference.fluid_name(compound)
         )
+        _transitions(subject)
         _phase_diagram(subject)
         _volumes(subject)
         _energies(subject)
@@ -53,7 +56,7 @@ def evaluate(snapshot: Snapshot, compound: Compound, *, data_only: bool = False)
     return known
 
 
-def _phase_diagram(subject: Subject) -> None:
+def _transitions(subject: Subject) -> None:
     attempt = subject.attempt
     attempt("normalFreezingPoint", transitions.melting_temperature)
     attempt("triplePointTemperature", transitions.triple_point_temperature)
@@ -61,9 +64,33 @@ def _phase_diagram(subject: Subject) -> None:
     attempt("solidTransitionTemperature", transitions.solid_transition_temperature)
     attempt("heatOfSolidTransition", transitions.solid_transition_enthalpy)
     attempt("meltingPressure", transitions.melting_pressure)
+
+
+def _phase_diagram(subject: Subject) -> None:
+    """The crystal's pressures may move the boiling point, and a predicted critical point must follow it."""
+    models, boiling = subject.models, None
     if subject.fluid:
-        subject.models.update(reference.models(subject.fluid))
-    attempt("vaporPressure", critical.vapor_pressure_and_critical_point)
+        models.update(reference.models(subject.fluid))
+    given = dict(models)
+    for _ in range(_MOST_ROUNDS):
+        models.clear()
+        models.update(given)
+        subject.unconstrained.clear()
+        subject.attempt("vaporPressure", partial(critical.vapor_pressure_and_critical_point, boiling=boiling))
+        assumed = subject.boiling
+        _constrain_pressures(subject)
+        Tc = models.get("criticalTemperature")
+        if not (assumed and Tc and "sublimationPressure" in models):
+            return
+        if Tc.basis != "predicted" or assumed.uncertainty < _SETTLED * assumed.value:
+            return
+        boiling = critical.boiling_of(models["vaporPressure"])
+        if not boiling or abs(boiling.value / assumed.value - 1) < _SETTLED:
+            return
+
+
+def _constrain_pressures(subject: Subject) -> None:
+    attempt = subject.attempt
     _read_vapor_pressure(subject)
     attempt("criticalVolume", critical.volume)
     attempt("sublimationPressure", crystal.sublimation_pressure)
@@ -88,7 +115,8 @@ def _energies(subject: Subject) -> None:
     subject.attempt("heatOfVaporization", caloric.vaporization_enthalpy)
     subject.attempt("heatOfSublimation", crystal.sublimation_enthalpy)
     consistency.enforce(subject, consistency.ALL_BLOCKS)
-    _add_doubts_of_the_triple_point(subject)
+    critical.share_doubts(subject)
+    crystal.share_the_triple_point(subject)
 
 
 def _derived_constants(subject: Subject) -> None:
@@ -131,17 +159,3 @@ def _read_vapor_pressure(subject: Subject) -> None:
         subject.attempt(name, read)
     if boiling := subject.models.get("normalBoilingPoint"):
         subject.boiling = Estimate(boiling.value, boiling.uncertainty, "its vapor pressure")
-
-
-def _add_doubts_of_the_triple_point(subject: Subject) -> None:
-    """The constraints took the melting point, and a reference equation, as exact."""
-    names = ("sublimationPressure", "vaporPressure", "normalFreezingPoint")
-    solid, fluid, melting = map(subject.models.get, names)
-    if not (solid and fluid and melting and solid.constants["T_high"] >= melting.value):
-        return
-    at, covariance = [melting.value], np.array(solid.covariance)
-    kink = (curves.slopes(solid, at) - curves.slopes(fluid, at))[0]
-    covariance[0, 0] += (kink * melting.uncertainty / melting.value / COVERAGE) ** 2
-    if fluid.basis == "reference":
-        covariance[0, 0] += (curves.relative_uncertainties(fluid, at)[0] / COVERAGE) ** 2
-    subject.models["sublimationPressure"] = replace(solid, covariance=as_rows(covariance))

@@ -16,12 +16,14 @@ from tde_core.evaluation.pure.priors import Anchor, Candidate, Form, Prior
 from tde_core.evaluation.pure.quantities import LIQUID, MELTS, PRESSURE, TRIPLE_POINT_PRESSURE
 from tde_core.evaluation.pure.subject import Subject
 from tde_core.models import curves
-from tde_core.models.model import Model, constant, weakest
+from tde_core.models.model import Model, as_rows, constant, weakest
 from tde_core.prediction.corresponding_states import wagner_coefficients
 from tde_core.prediction.groups import Estimate
 from tde_core.prediction.targets import LOW_PRESSURE
 
 _DRIFT, _RIPPLE = 0.2, 3e-4
+# A greater doubt of Tc would let a fit take pc anywhere; `with_doubt_of_scale` adds the rest afterwards.
+_MOST_T_DOUBT = 0.02
 # d ln p/d ln T at the normal boiling point and at LOW_PRESSURE.
 _TROUTON, _LOW_SLOPE = 11.5, 20.0
 # How the Wagner coefficients a₁ to a₄ of real fluids differ from Ambrose and Walton's, at a given ω.
@@ -93,7 +95,7 @@ def fit_wagner(
     boiling = subject.boiling.value if subject.boiling else 0.6 * Tc.value
     omega = np.clip(3 / 7 * np.log10(pc.value / ATMOSPHERE) / max(Tc.value / boiling - 1, 0.05) - 1, -0.4, 2)
     by_omega = wagner_coefficients(omega + 0.2) - wagner_coefficients(omega - 0.2)
-    T_doubt = Tc.uncertainty / Tc.value / COVERAGE
+    T_doubt = min(Tc.uncertainty / Tc.value / COVERAGE, _MOST_T_DOUBT)
     directions = np.zeros((2 + len(_SHAPES), 7))
     # An error in Tc moves the pressure at which the curve must end, with d ln p/d ln T ≈ 8.
     directions[0, 0] = np.hypot(pc.uncertainty / pc.value / COVERAGE, 8 * T_doubt)
@@ -122,6 +124,24 @@ def fit_wagner(
     if "predicted" not in (Tc.basis, pc.basis):
         model = replace(model, T_range=(model.T_range[0], Tc.value))
     return model
+
+
+def with_doubt_of_scale(model: Model, T: float, doubt: float) -> Model:
+    """The curve's temperatures may all be too high or too low together, by `doubt` (in K, expanded) at T.
+
+    A fit to a fixed critical temperature cannot show that.
+    """
+    own = (curves.relative_uncertainties(model, [T]) / curves.slopes(model, [T]))[0]
+    if model.equation != "wagner-extended" or own >= doubt / T:
+        return model
+    form = Form(model.equation, **model.constants)
+    nodes = np.linspace(0.35, 0.99, 30) * form.T_high
+    change = np.sqrt((doubt / T) ** 2 - own**2) / COVERAGE * curves.slopes(model, nodes)
+    if model.basis != "predicted":
+        # Measurements hold the curve where they are.
+        change *= np.clip((nodes - model.T_range[1]) / max(form.T_high - model.T_range[1], 1.0), 0, 1) ** 2
+    direction = form.through(len(model.parameters), nodes, change)
+    return replace(model, covariance=as_rows(np.array(model.covariance) + np.outer(direction, direction)))
 
 
 def temperature_at(model: Model, p: float) -> Model:
@@ -163,4 +183,7 @@ def acentric_factor(subject: Subject) -> Model:
         curves.slopes(model, T)[0] * Tc.uncertainty / Tc.value,
     ]
     basis = weakest([model.basis, Tc.basis, pc.basis])
-    return constant(omega, np.hypot.reduce(parts) / np.log(10), basis, notes=("From the vapor pressure.",))
+    # Where the whole curve is predicted, its error and that of Tc are one, and mostly cancel.
+    return constant(
+        omega, min(np.hypot.reduce(parts) / np.log(10), 0.5), basis, notes=("From the vapor pressure.",)
+    )

@@ -23,8 +23,9 @@ def assert_alkanes_are_smooth(evaluator):
     found = [pure_property(pure, "liquidMassDensity", np.array([288.7])) for pure in pures]
     density, doubt = np.array([[one.value[0], one.uncertainty[0]] for one in found]).T
     volume = np.array([pure.molar_mass for pure in pures]) / density
-    # Each CH2 adds about the same volume.
-    misses = np.abs(np.polynomial.Polynomial.fit(range(28), volume, 2)(np.arange(28)) / volume - 1)
+    # Each CH2 adds the same volume, and the ends of a short chain a little more.
+    terms = np.arange(6.0, 34)[:, None] ** [1, 0, -1] / volume[:, None]
+    misses = np.abs(terms @ np.linalg.lstsq(terms, np.ones(28))[0] - 1)
     assert misses.max() < 0.01
     assert np.all(misses < doubt / density + 0.003)
     for pure, one in zip(pures, found, strict=True):
@@ -54,6 +55,22 @@ def test_melting_is_below_boiling_is_below_critical(from_starter, name):
 def test_what_sublimes_has_no_normal_boiling_point(from_starter, name):
     with pytest.raises(NotAvailable, match=r"sublimes|101325 Pa"):
         from_starter.pure(name).model("normalBoilingPoint")
+
+
+def test_a_boiling_point_measured_under_reduced_pressure_is_set_aside(from_starter):
+    """The handbook has 584 K. Its isomer benzo[a]pyrene boils at 768 K."""
+    pure = from_starter.pure("benzo[e]pyrene")
+    assert_covers(pure, "normalBoilingPoint", None, 765, 0.25)
+    assert "reduced pressure" in pure.model("vaporPressure").sources[0].reason
+
+
+def test_a_single_atom_has_an_entropy(from_starter):
+    assert_covers(from_starter.pure("12385-13-6"), "standardFormationEntropyGas", None, 49.37, 0.03)
+
+
+def test_data_that_refine_a_reference_correlation_leave_its_range(from_starter):
+    found = pure_property(from_starter.pure("butane"), "surfaceTensionSatLiquid", np.array([140.0, 415.0]))
+    assert (found.basis, found.extrapolated.any()) == ("reference", False)
 
 
 def test_dry_ice_sublimes_where_it_should(from_starter):

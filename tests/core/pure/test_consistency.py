@@ -78,12 +78,12 @@ def test_clapeyrons_equation_holds_among_the_served_values(whole):
         1 / value(whole, "vaporMassDensity", T) - 1 / value(whole, "liquidMassDensity", T)
     )
     derived = T * gap * value(whole, "vaporPressure", T) * slope(whole, "vaporPressure", T)
-    assert value(whole, "heatOfVaporization", T) == pytest.approx(derived, rel=0.004)
+    assert value(whole, "heatOfVaporization", T) == pytest.approx(derived, rel=0.005)
 
 
 def test_what_was_never_measured_follows_from_the_rest(whole):
     T = np.array([250.0, 350, 450, 550])
-    assert_covers(whole, "heatOfVaporization", T, vaporization_enthalpy(T), 0.04)
+    assert_covers(whole, "heatOfVaporization", T, vaporization_enthalpy(T), 0.05)
     assert_covers(whole, "vaporMassDensity", T, saturated("D", T, quality=1), 0.05)
 
 

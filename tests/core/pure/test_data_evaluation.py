@@ -150,3 +150,11 @@ def test_a_salt_gets_fits_to_its_data_and_no_critical_point():
     assert_covers(pure, "liquidMassDensity", 370, 1410 - 0.7 * 370, 0.015)
     with pytest.raises(NotAvailable, match=r"no criticalTemperature .* no data"):
         pure.model("criticalTemperature")
+
+
+def test_two_papers_that_agree_prevail_over_one_with_a_false_slope():
+    papers, wide = Papers(), np.linspace(280, 360, 20)
+    papers.add("Good", PRESSURE, SATURATED, saturated("P", T), 0.07, T)
+    papers.add("Boiling", PRESSURE, SATURATED, 101325.0, 0.05, 383.75)
+    papers.add("Flat", PRESSURE, SATURATED, saturated("P", wide) * (290 / wide) ** 4, 0.02, wide)
+    assert_covers(papers.evaluate(), "vaporPressure", 350, saturated("P", 350), 0.15)

@@ -3,6 +3,7 @@ import pytest
 
 from core.pure.made_data import SALT, Papers, assert_covers, saturated
 from tde_core.compounds import structure
+from tde_core.constants import R
 from tde_core.prediction import estimates
 from tde_core.prediction.estimates import Estimator
 from tde_core.prediction.fragments import fragments_of
@@ -61,6 +62,7 @@ def test_and_so_are_the_constants(bare_octane):
         "criticalTemperature": 568.7,
         "criticalPressure": 2.49e6,
         "criticalVolume": 4.92e-4,
+        "standardEntropyGas": 467.1,
     }
     for name, expected in (known | {"standardFormationEnthalpyGas": -208.5e3}).items():
         assert_covers(bare_octane, name, None, expected, 0.15)
@@ -107,3 +109,12 @@ def test_a_doubtful_boiling_point_makes_a_doubtful_critical_temperature():
 @pytest.mark.parametrize("smiles", [SALT, "[Na+].[Cl-]", "C[Pt]C"])
 def test_nothing_is_invented_beyond_the_methods(smiles):
     assert not Papers(smiles).evaluate().models
+
+
+def test_a_predicted_curve_is_no_surer_than_the_boiling_point_that_it_hangs_from():
+    steroid = "CC12CCC(=O)C=C1CCC3C2C(CC4(C3CCC4C(=O)CO)C)O"
+    models = Papers(steroid).evaluate().models
+    assert models["normalBoilingPoint"].uncertainty > 0.9 * estimate(steroid, "boiling point").uncertainty
+    Tc, pc, volume = (models[f"critical{name}"].value for name in ("Temperature", "Pressure", "Volume"))
+    assert 0.15 < pc * volume / (R * Tc) < 0.35
+    assert not [note for model in models.values() for note in model.notes if "conflict" in note]

@@ -41,6 +41,7 @@ CONSTRAINTS = (
         "the liquid's heat capacity",
         (_P, "heatCapacityOfLiquid", _GAS_CP),
         identities.liquid_heat_capacity,
+        guides=True,
     ),
     Constraint(
         9,

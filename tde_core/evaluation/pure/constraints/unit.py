@@ -12,6 +12,7 @@ class Constraint:
     """`curves` must all be known. `prepare` gives None where it still does not apply.
 
     `extends` names a curve that it determines wherever the first of `curves` is known.
+    One that `guides` carries the first of `curves` beyond its data, where the others were measured.
     A bound is an inequality.
     """
 
@@ -21,3 +22,4 @@ class Constraint:
     prepare: Callable[[Subject], Violations | None]
     extends: str = ""
     is_bound: bool = False
+    guides: bool = False
