@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from core.equilibrium.cubics import FLUIDS, cubic, flash
+from core.equilibrium.cubics import FLUIDS, cubic, flash, peer
 from tde_core.equilibrium import envelope, flashes
-from tde_core.models import table
+from tde_core.models import peng_robinson, table
 
 T, P, VF, H, S, V, U, SECOND = range(8)
 WET_OIL = ["water", "methane", "propane", "isobutane", "butane", "decane"], [0.2, 0.2, 0.1, 0.1, 0.1, 0.3]
@@ -61,3 +61,26 @@ def test_the_critical_point_agrees_with_thermopack(names, codes, z):
     on_bubble_curve = (found.vapor_fraction == 0) & (0.95 * Tc > found.T) & (0.6 * Tc < found.T)
     bubbles = flash(mix, z, T=found.T[on_bubble_curve], vapor_fraction=0.0)
     assert bubbles.variables[:, P] == pytest.approx(found.p[on_bubble_curve], rel=1e-6)
+
+
+def test_a_gas_is_found_over_water_and_a_compressed_oil():
+    mix = cubic(["water", "methane", "propane", "butane", "decane"])
+    for other in range(1, 5):
+        peng_robinson.set_pair(mix, 0, other, [0.5, 0])
+    z, dry = [0.3506, 0.2063, 0.3394, 0.1016, 0.0021], [0, 0.2063, 0.3394, 0.1016, 0.0021]
+    wet, alone = (flash(mix, feed, T=284.38, p=3.5224e6).variables[0] for feed in (z, dry))
+    # Hardly any water dissolves, so the hydrocarbons split as they would alone.
+    assert wet[VF] / (1 - wet[SECOND]) == pytest.approx(alone[VF], abs=2e-3) and alone[VF] > 0.05
+
+
+def test_a_liquid_is_found_close_to_a_dense_gas():
+    names, T, p = ["methane", "hydrogen sulfide"], 192.79, 4.35e6
+    found, theirs = flash(cubic(names, 0.08), [0.3716, 0.6284], T=T, p=p), peer(names, 0.08)
+
+    def potentials(x, phase):
+        return np.log(x) + phase.to(T=T, P=p, zs=list(x)).lnphis()
+
+    plane = potentials(found.x[0], theirs.liquid)
+    assert potentials(found.x2[0], theirs.liquid) == pytest.approx(plane, abs=1e-8)
+    for x in np.linspace([0.005, 0.995], [0.995, 0.005], 199):
+        assert min(x @ (potentials(x, phase) - plane) for phase in (theirs.liquid, theirs.gas)) > -1e-8
