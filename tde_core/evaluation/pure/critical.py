@@ -13,6 +13,7 @@ from tde_core.evaluation.pure import handbooks, quantities, vapor_pressure
 from tde_core.evaluation.pure.fits import fit_constant
 from tde_core.evaluation.pure.quantities import LIQUID, Quantity
 from tde_core.evaluation.pure.subject import Subject
+from tde_core.models import curves
 from tde_core.models.model import Model, constant
 from tde_core.prediction.groups import Estimate
 
@@ -58,17 +59,29 @@ def vapor_pressure_and_critical_point(subject: Subject, boiling: Estimate | None
             is_settled = before is None or abs((subject.boiling or before).value - before.value) < _SETTLED
             if is_settled or "predicted" not in (Tc.basis, pc.basis):
                 break
-        if pc.basis == "predicted" and abs(wagner.parameters[0] - np.log(pc.value)) > _FARTHEST_PC:
-            raise NotAvailable("its vapor pressures do not lead to the predicted one")
     except NotAvailable as error:
-        subject.attempt("criticalTemperature", lambda _: _measured(subject, quantities.CRITICAL_TEMPERATURE))
-        subject.attempt("criticalPressure", lambda _: _measured(subject, quantities.CRITICAL_PRESSURE))
-        if Tc_found := subject.models.get("criticalTemperature"):
-            series = evidence.excluding(series, 0, Tc_found.value, "above the critical temperature")
-        plain = vapor_pressure.fit_without_critical_point(subject, series, from_structure)
-        return replace(plain, notes=(*plain.notes, f"Not a Wagner equation to a critical point: {error}."))
+        return without_critical_point(subject, str(error))
     subject.models.update(criticalTemperature=Tc, criticalPressure=pc)
     return wagner
+
+
+def without_critical_point(subject: Subject, reason: str) -> Model:
+    """The vapor pressure. Only measured critical constants are left in the subject."""
+    series, from_structure = _starting_values(subject)
+    subject.attempt("criticalTemperature", lambda _: _measured(subject, quantities.CRITICAL_TEMPERATURE))
+    subject.attempt("criticalPressure", lambda _: _measured(subject, quantities.CRITICAL_PRESSURE))
+    if Tc := subject.models.get("criticalTemperature"):
+        series = evidence.excluding(series, 0, Tc.value, "above the critical temperature")
+    plain = vapor_pressure.fit_without_critical_point(subject, series, from_structure)
+    return replace(plain, notes=(*plain.notes, f"Not a Wagner equation to a critical point: {reason}."))
+
+
+def is_missed(subject: Subject) -> bool:
+    """Whether the vapor pressure ends far from a predicted critical point, which is then not believed."""
+    if not (point := subject.critical) or subject.models["criticalPressure"].basis != "predicted":
+        return False
+    end = curves.values(subject.models["vaporPressure"], [point.T])[0]
+    return bool(abs(np.log(end / point.p)) > _FARTHEST_PC)
 
 
 def share_doubts(subject: Subject) -> None:

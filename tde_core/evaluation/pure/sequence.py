@@ -1,5 +1,6 @@
 """A compound's evaluation: block by block, each property from its data and from those before it."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -28,6 +29,7 @@ from tde_core.evaluation.pure.data import PureData
 from tde_core.evaluation.pure.subject import Subject
 from tde_core.evaluation.results import Pure
 from tde_core.models import curves
+from tde_core.models.model import Model
 from tde_core.prediction.estimates import Estimator
 from tde_core.prediction.groups import Estimate
 
@@ -45,9 +47,7 @@ def evaluate(snapshot: Snapshot, compound: Compound, *, data_only: bool = False)
             known, data, Estimator(compound), None if data_only else reference.fluid_name(compound)
         )
         _transitions(subject)
-        _phase_diagram(subject)
-        _volumes(subject)
-        _energies(subject)
+        _joined_blocks(subject)
         _derived_constants(subject)
         formation.evaluate(subject, snapshot)
         _other_properties(subject)
@@ -66,27 +66,43 @@ def _transitions(subject: Subject) -> None:
     attempt("meltingPressure", transitions.melting_pressure)
 
 
-def _phase_diagram(subject: Subject) -> None:
-    """The crystal's pressures may move the boiling point, and a predicted critical point must follow it."""
-    models, boiling = subject.models, None
+def _joined_blocks(subject: Subject) -> None:
     if subject.fluid:
-        models.update(reference.models(subject.fluid))
-    given = dict(models)
-    for _ in range(_MOST_ROUNDS):
-        models.clear()
-        models.update(given)
-        subject.unconstrained.clear()
-        subject.attempt("vaporPressure", partial(critical.vapor_pressure_and_critical_point, boiling=boiling))
-        assumed = subject.boiling
+        subject.models.update(reference.models(subject.fluid))
+    given = dict(subject.models)
+    _phase_diagram(subject, given)
+    _volumes(subject)
+    _energies(subject)
+    if critical.is_missed(subject):
+        reason = "its data do not lead to the predicted one"
+        _start_from(subject, given, partial(critical.without_critical_point, reason=reason))
         _constrain_pressures(subject)
-        Tc = models.get("criticalTemperature")
-        if not (assumed and Tc and "sublimationPressure" in models):
-            return
-        if Tc.basis != "predicted" or assumed.uncertainty < _SETTLED * assumed.value:
-            return
-        boiling = critical.boiling_of(models["vaporPressure"])
+        _volumes(subject)
+        _energies(subject)
+
+
+def _phase_diagram(subject: Subject, given: dict[str, Model]) -> None:
+    """The crystal's pressures may move the boiling point, and a predicted critical point must follow it."""
+    boiling = None
+    for _ in range(_MOST_ROUNDS):
+        _start_from(subject, given, partial(critical.vapor_pressure_and_critical_point, boiling=boiling))
+        assumed, Tc = subject.boiling, subject.models.get("criticalTemperature")
+        _constrain_pressures(subject)
+        is_free = (
+            assumed and assumed.uncertainty > _SETTLED * assumed.value and Tc and Tc.basis == "predicted"
+        )
+        if not (assumed and is_free and "sublimationPressure" in subject.models):
+            break
+        boiling = critical.boiling_of(subject.models["vaporPressure"])
         if not boiling or abs(boiling.value / assumed.value - 1) < _SETTLED:
-            return
+            break
+
+
+def _start_from(subject: Subject, given: dict[str, Model], pressure: Callable[[Subject], Model]) -> None:
+    subject.models.clear()
+    subject.models.update(given)
+    subject.unconstrained.clear()
+    subject.attempt("vaporPressure", pressure)
 
 
 def _constrain_pressures(subject: Subject) -> None:

@@ -64,8 +64,8 @@ def test_a_boiling_point_measured_under_reduced_pressure_is_set_aside(from_start
     assert "reduced pressure" in pure.model("vaporPressure").sources[0].reason
 
 
-def test_a_single_atom_has_an_entropy(from_starter):
-    assert_covers(from_starter.pure("12385-13-6"), "standardFormationEntropyGas", None, 49.37, 0.03)
+def test_a_single_atom_is_evaluated(from_starter):
+    assert_covers(from_starter.pure("12385-13-6"), "idealGasHeatCapacity", 500, 20.786, 0.04)
 
 
 def test_data_that_refine_a_reference_correlation_leave_its_range(from_starter):

@@ -157,4 +157,6 @@ def test_two_papers_that_agree_prevail_over_one_with_a_false_slope():
     papers.add("Good", PRESSURE, SATURATED, saturated("P", T), 0.07, T)
     papers.add("Boiling", PRESSURE, SATURATED, 101325.0, 0.05, 383.75)
     papers.add("Flat", PRESSURE, SATURATED, saturated("P", wide) * (290 / wide) ** 4, 0.02, wide)
-    assert_covers(papers.evaluate(), "vaporPressure", 350, saturated("P", 350), 0.15)
+    pure = papers.evaluate()
+    assert pure_property(pure, "vaporPressure", T).value == pytest.approx(saturated("P", T), rel=0.03)
+    assert fate(pure.models["vaporPressure"], "Flat").used == 0
