@@ -93,9 +93,9 @@ def share_doubts(subject: Subject) -> None:
         return
     if pressure.basis != "predicted":
         point: Estimate | None = Estimate(Tc.value, Tc.uncertainty, "")
-    elif crystal and crystal.basis != "predicted":
-        return
-    elif not (point := _starting_values(subject)[1]):
+    else:
+        point = None if crystal and crystal.basis != "predicted" else _starting_values(subject)[1]
+    if not point:
         return
     T = min(point.value, Tc.value)
     subject.models["vaporPressure"] = vapor_pressure.with_doubt_of_scale(pressure, T, point.uncertainty)

@@ -57,20 +57,21 @@ def correlation(fluid: str | None, name: str, form: Form) -> Prior | None:
     form = replace(form, T_low=low, T_high=form.T_high if is_liquid else min(form.T_high, state.Tmax()))
 
     def at(T: float) -> float:
-        # A correlation of surface tension may end at a slightly lower critical temperature of its own.
-        if is_liquid and T > (last := 0.99 * state.T_critical()) and method == "surface_tension":
-            return at(last) * ((state.T_critical() - T) / (state.T_critical() - last)) ** 1.26
         state.update(CoolProp.QT_INPUTS, 0, T) if is_liquid else dilute(state, T)
         return float(getattr(state, method)())
 
+    # A correlation of surface tension may end at a slightly lower critical temperature of its own.
+    Tc, nodes = state.T_critical(), form.nodes()
+    held = np.minimum(nodes, 0.99 * Tc) if method == "surface_tension" else nodes
     try:
-        values = np.array([at(T) for T in form.nodes()])
+        values = np.array([at(T) for T in held])
     except ValueError as error:
         log.debug("The %s of %s does not cover its range: %s", name, fluid, error)
         return None
     if not np.all(values > 0):
         return None
-    Tc = state.T_critical()
+    if method == "surface_tension":
+        values *= ((Tc - nodes) / (Tc - held)) ** 1.26
 
     def growth(T: Floats) -> Floats:
         return 1 + 3 * (low / T) ** 8 + 4 * (T / Tc) ** 12 if is_liquid else np.ones(len(T))

@@ -24,6 +24,7 @@ from tde_core.prediction.estimates import OWN_METHOD, Estimator
 from tde_core.prediction.groups import Estimate
 
 _NONMETALS = frozenset(re.findall("[A-Z][a-z]?", "HDHeBCNOFNeSiPSClArGeAsSeBrKrIXeRn"))
+_ACID, _BASIC_AMINE = "[$([CX3]=O),$([SX4](=O)=O)][OX2H1]", "[NX3;!$(N~[!C]);!$(N[!X4])]"
 # Laboratories disagree this many times more on salts, whose samples differ in water and halide.
 _SALTS = 5.0
 
@@ -66,7 +67,13 @@ class Subject:
     def is_molecular(self) -> bool:
         """Whether corresponding states can hold: not for salts and metals."""
         compound = self.known.compound
-        return structure.is_single_molecule(compound) and atom_counts(compound.formula).keys() <= _NONMETALS
+        is_covalent = atom_counts(compound.formula).keys() <= _NONMETALS and not self.is_inner_salt
+        return structure.is_single_molecule(compound) and is_covalent
+
+    @cached_property
+    def is_inner_salt(self) -> bool:
+        """An amino acid is drawn as a neutral molecule, but only its gas is one."""
+        return all(structure.has_group(self.known.compound, group) for group in (_ACID, _BASIC_AMINE))
 
     @cached_property
     def has_dimers(self) -> bool:
@@ -102,6 +109,8 @@ class Subject:
         return critical
 
     def estimate(self, target: str) -> Estimate | None:
+        if self.is_inner_salt and not target.startswith("gas "):
+            return None
         return self.estimator.estimate(target, self.boiling) if self.estimator else None
 
     def anchors(self, target: str, power: int = 1, factor: float = 1.0) -> list[Anchor]:

@@ -118,3 +118,13 @@ def test_a_predicted_curve_is_no_surer_than_the_boiling_point_that_it_hangs_from
     Tc, pc, volume = (models[f"critical{name}"].value for name in ("Temperature", "Pressure", "Volume"))
     assert 0.15 < pc * volume / (R * Tc) < 0.35
     assert not [note for model in models.values() for note in model.notes if "conflict" in note]
+
+
+@pytest.mark.parametrize(
+    ("smiles", "is_liquid"),
+    [("NCC(=O)O", False), ("OC(=O)C1CCCN1", False), ("Nc1ccccc1C(=O)O", True), ("CC(=O)NCC(=O)O", True)],
+)
+def test_an_amino_acid_is_a_salt_unless_its_nitrogen_is_no_base(smiles, is_liquid):
+    models = Papers(smiles).evaluate().models
+    assert ("vaporPressure" in models) == ("criticalTemperature" in models) == is_liquid
+    assert "idealGasHeatCapacity" in models
