@@ -36,6 +36,8 @@ _MOST_PAPERS_DROPPED = 4
 _MISFIT, _FEW_PAPERS = 4.0, 6
 # χ² that a valid shape may cost.
 _WORST_COST_OF_SHAPE = 16.0
+# The errors of predictions are not normal: 95 % of them need this much more room.
+_HEAVY_TAILS = 1.2
 # The share of the laboratories' errors that is common to all of them, and does not average out.
 _COMMON = 0.7
 
@@ -219,7 +221,9 @@ def _predicted(
     unused = [replace(one, reason=one.reason or "no valid curve fits these data") for one in series]
     # Data that had to be set aside may be right after all.
     is_contested = bool(evidence.usable(series)) or any(one.reason == FAR_FROM_PREDICTION for one in series)
-    directions = expected.directions * (_SCREEN if is_contested and prior.basis == "predicted" else 1)
+    directions = expected.directions * (
+        1 if prior.basis != "predicted" else _SCREEN if is_contested else _HEAVY_TAILS
+    )
     model = replace(
         expected.form.model(expected.mean),
         covariance=as_rows(directions.T @ directions),

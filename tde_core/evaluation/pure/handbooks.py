@@ -3,10 +3,9 @@
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from tde_core.archive.starter.tables import CRC, LANDOLT
-from tde_core.constants import ATMOSPHERE
+from tde_core.constants import ATMOSPHERE, Floats
 from tde_core.evaluation import evidence
 from tde_core.evaluation.evidence import Series
 from tde_core.prediction.groups import Estimate
@@ -24,11 +23,13 @@ def reweighted(series: list[Series]) -> list[Series]:
     """Of the liquid's or the crystal's pressures."""
     tables = {one.citation for one in series if one.basis == "handbook" and len(one.T) > 1}
 
-    def factor(one: Series) -> ArrayLike:
+    def factor(one: Series) -> Floats | float:
         if _is_boiling_point(one):
             usual = _IN_WHOLE_DEGREES if _is_in_whole_degrees(one) else _WITH_DECIMALS
             return float(usual * max(1, one.T[0] / _HIGH_BOILING) ** 3)
-        return np.interp(np.log10(one.values), *_UNCONFIRMED) if tables == {one.citation} == {LANDOLT} else 1
+        if tables == {one.citation} == {LANDOLT}:
+            return np.asarray(np.interp(np.log10(one.values), *_UNCONFIRMED))
+        return 1.0
 
     return [replace(one, uncertainty=np.minimum(one.uncertainty * factor(one), 3.0)) for one in series]
 

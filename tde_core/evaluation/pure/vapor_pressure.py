@@ -24,6 +24,8 @@ from tde_core.prediction.targets import LOW_PRESSURE
 _DRIFT, _RIPPLE = 0.2, 3e-4
 # A greater doubt of Tc would let a fit take pc anywhere; `with_doubt_of_scale` adds the rest afterwards.
 _MOST_T_DOUBT = 0.02
+# Handbooks copy one another, and the predictions were fitted to them: alone, they are this much less sure.
+_NO_PAPER = 1.35
 # d ln p/d ln T at the normal boiling point and at LOW_PRESSURE.
 _TROUTON, _LOW_SLOPE = 11.5, 20.0
 # How the Wagner coefficients a₁ to a₄ of real fluids differ from Ambrose and Walton's, at a given ω.
@@ -120,6 +122,8 @@ def fit_wagner(
     )
     prior = Prior([candidate], method, (0.5 * Tc.value, Tc.value) if from_structure else None, anchors)
     model = subject.fit("vaporPressure", series, prior, PRESSURE)
+    if model.basis == "handbook":
+        model = replace(model, covariance=as_rows(np.array(model.covariance) * _NO_PAPER**2))
     # A measured critical point is evidence for the whole stretch up to it.
     if "predicted" not in (Tc.basis, pc.basis):
         model = replace(model, T_range=(model.T_range[0], Tc.value))
