@@ -12,7 +12,19 @@ from tde_client.errors import InvalidInput
 from tde_client.files import write_whole
 from tde_client.transport import Transport
 
-_FORMATS = ("thermoml", "csv", "xlsx", "report", "cantera", "thermo", "aspen", "chemsep")
+_FORMATS = (
+    "thermoml",
+    "csv",
+    "xlsx",
+    "report",
+    "cantera",
+    "coolprop",
+    "teqp",
+    "feos",
+    "thermo",
+    "aspen",
+    "chemsep",
+)
 
 
 @click.command(epilog=f"FORMAT is one of {', '.join(_FORMATS)}.")
@@ -29,7 +41,11 @@ _FORMATS = ("thermoml", "csv", "xlsx", "report", "cantera", "thermo", "aspen", "
 @click.option(
     "--equation", "equations", multiple=True, help="Also give antoine, dippr, ppds or yaws equations."
 )
-@click.option("--model", default="", help="Such as nrtl or peng-robinson; for one compound, data-only.")
+@click.option(
+    "--model",
+    default="",
+    help="Such as nrtl or peng-robinson; for one compound, data-only or an equation of state.",
+)
 @options.gas
 @options.common
 def export(common: options.Common, kind: str, output: Path | None, force: bool, **given: Any) -> None:

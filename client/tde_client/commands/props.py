@@ -20,7 +20,9 @@ _UNITS = {"T": "K", "p": "Pa"}
 @click.argument("name", metavar="PROPERTY")
 @options.temperatures
 @options.pressures
-@click.option("--model", default="auto", help="data-only ignores the compound's reference equation.")
+@click.option(
+    "--model", default="auto", help="data-only, to ignore a reference equation; or an equation of state."
+)
 @options.receipt
 @options.common
 def props(

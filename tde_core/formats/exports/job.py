@@ -9,11 +9,15 @@ import numpy as np
 
 from tde_core.constants import Floats
 from tde_core.errors import InvalidInput
+from tde_core.evaluation.eos import on_demand
+from tde_core.evaluation.eos.options import MODELS
+from tde_core.evaluation.eos.results import EQUATION_OF_STATE
 from tde_core.evaluation.evaluator import Evaluator
 from tde_core.evaluation.results import Pure
 from tde_core.models.model import Model
 from tde_core.streams import package
 from tde_core.streams.frozen import Origin
+from tde_core.streams.properties import identifier
 
 MAX_STATES = 100_000
 
@@ -35,6 +39,8 @@ class Job:
     notes: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
+        if not self.compounds:
+            raise InvalidInput("compounds: give at least one")
         if not all(0 < value < np.inf for value in (*self.T, *self.p)) or not all(
             0 <= x <= 1 for x in self.x
         ):
@@ -45,6 +51,24 @@ class Job:
         if self.model == "data-only" and len(self.compounds) == 1:
             return (self.evaluator.pure(self.compounds[0], data_only=True),)
         return package.distinct(self.evaluator, self.compounds)[0]
+
+    def with_equations(self, what: str, models: Sequence[str]) -> list[Pure]:
+        """The compounds, each with its equation of state: that of `model`, or else the first of these."""
+        name = identifier(self.model or models[0], models, f"model for {what}")
+        found = [on_demand.with_equation(self.evaluator, pure.identifier, name) for pure in self.pures]
+        for pure in found:
+            model = pure.model(EQUATION_OF_STATE)
+            self.notes.append(
+                " ".join([f"{pure.compound.name}: {model.equation}, {described(model)}.", *model.notes])
+            )
+        return found
+
+    @cached_property
+    def alone(self) -> Pure:
+        """The only compound, with its equation of state if `model` names one."""
+        self.refuse("one compound", "x", "gas")
+        model = identifier(self.model or "auto", ["auto", "data-only", *MODELS], "model for one compound")
+        return self.with_equations("one compound", [model])[0] if model in MODELS else self.pures[0]
 
     @property
     def title(self) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from tde_core.formats.exports import cantera, interactions, tables, thermoml
+from tde_core.formats.exports import cantera, coolprop, helmholtz, interactions, tables, thermoml
 from tde_core.formats.exports.job import Job
 from tde_core.streams.properties import identifier
 
@@ -13,6 +13,9 @@ WRITERS: dict[str, Callable[[Job], bytes]] = {
     "csv": tables.write_csv,
     "xlsx": tables.write_xlsx,
     "cantera": cantera.write,
+    "coolprop": coolprop.write,
+    "teqp": helmholtz.write_teqp,
+    "feos": helmholtz.write_feos,
     "thermo": interactions.write_thermo,
     "aspen": interactions.write_aspen,
     "chemsep": interactions.write_chemsep,

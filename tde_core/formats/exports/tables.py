@@ -10,10 +10,11 @@ from tde_core.constants import ATMOSPHERE, Floats
 from tde_core.equilibrium.workspace import Status
 from tde_core.errors import InvalidInput, NotAvailable
 from tde_core.evaluation.binary.measurements import fractions
+from tde_core.evaluation.eos.results import EQUATION_OF_STATE
 from tde_core.evaluation.results import Pure
 from tde_core.formats.exports import spreadsheets
 from tde_core.formats.exports.job import Job, grid, spread
-from tde_core.streams import opening, properties, single_phase
+from tde_core.streams import fluid_properties, opening, properties, single_phase
 from tde_core.streams.flashing import flash
 from tde_core.streams.properties import Values
 
@@ -33,6 +34,8 @@ _OF_A_LIQUID = (
     "surfaceTensionSatLiquid",
 )
 _WITH_PRESSURE = ("liquidMassDensity", "volumeOfLiquid", "vaporMassDensity")
+_SATURATED = _OF_A_LIQUID[:5]
+_OF_ONE_PHASE = ("massDensity", "enthalpy", "entropy", "heatCapacityCp", "speedOfSound")
 _OF_A_MIXTURE = ("activityCoefficient", "density", "excessEnthalpy", "viscosity")
 
 
@@ -71,13 +74,14 @@ def _rows(job: Job) -> list[list[str | float]]:
     job.refuse("a table", "equations")
     if len(job.compounds) > 2:
         raise InvalidInput("a table is of one compound or a pair")
-    columns = _of_pair(job) if job.compounds[1:] else _of_compound(job, job.pures[0])
+    if job.compounds[1:]:
+        columns = _of_pair(job)
+    else:
+        columns = (_of_fluid if EQUATION_OF_STATE in job.alone.models else _of_compound)(job, job.alone)
     return [["system", *columns], *([job.title, *row] for row in zip(*columns.values(), strict=True))]
 
 
 def _of_compound(job: Job, pure: Pure) -> Columns:
-    job.refuse("one compound", "x", "gas")
-    properties.identifier(job.model or "auto", ["auto", "data-only"], "model for one compound")
     names = [properties.identifier(name, properties.UNITS, "property") for name in job.properties]
     names = names or (list(_WITH_PRESSURE[::2]) if job.p else list(_OF_A_LIQUID))
     if not job.p and not job.properties and "liquidMassDensity" not in pure.models:
@@ -94,6 +98,20 @@ def _of_compound(job: Job, pure: Pure) -> Columns:
 
     columns: Columns = {"T/K": T.tolist(), **({"p/Pa": p.tolist()} if job.p else {})}
     for found in _available(job, names, calculate):
+        columns |= _columns(found.name, found, len(T))
+    return columns
+
+
+def _of_fluid(job: Job, pure: Pure) -> Columns:
+    """By its equation of state: saturated, or with pressures the stable phase."""
+    model = pure.model(EQUATION_OF_STATE)
+    usual = spread(model.T_range[0], model.T_range[1], 50) if job.p else _usual_temperatures(pure, _SATURATED)
+    T, p = grid(job.T or usual, job.p or [np.nan])
+    names = [*map(fluid_properties.spelled, job.properties)] or (_OF_ONE_PHASE if job.p else _SATURATED)
+    columns: Columns = {"T/K": T.tolist(), **({"p/Pa": p.tolist()} if job.p else {})}
+    for found in _available(
+        job, names, lambda name: fluid_properties.fluid_property(pure, name, T, p if job.p else None)
+    ):
         columns |= _columns(found.name, found, len(T))
     return columns
 

@@ -9,14 +9,16 @@ from tde_core.errors import InvalidInput, NotAvailable
 from tde_core.evaluation.binary import binodal, pure_values
 from tde_core.evaluation.binary.measurements import fractions, from_logit
 from tde_core.evaluation.binary.phases import Phases
+from tde_core.evaluation.eos.results import EQUATION_OF_STATE
 from tde_core.formats.exports import thermoml_compounds as compounds
+from tde_core.formats.exports import thermoml_fluids
 from tde_core.formats.exports.job import Job, grid, spread
 from tde_core.formats.exports.thermoml_compounds import SURFACE, TRANSPORT, VOLUMETRIC
 from tde_core.formats.thermoml import writer
 from tde_core.formats.thermoml.writer import Block, Values
 from tde_core.models import liquid, peng_robinson, redlich_kister
 from tde_core.models.model import Model
-from tde_core.streams import pairs, properties
+from tde_core.streams import pairs
 from tde_core.streams.flashing import flash
 
 _NAMES = liquid.PARAMETER_NAMES | {"peng-robinson": peng_robinson.PARAMETER_NAMES}
@@ -41,14 +43,19 @@ def write(job: Job) -> bytes:
     if len(job.compounds) > 2:
         raise InvalidInput("ThermoML is written for one compound or a pair")
     blocks: list[Block] = []
-    if len(job.compounds) == 1:
-        job.refuse("one compound", "x", "gas")
-        properties.identifier(job.model or "auto", ["auto", "data-only"], "model for one compound")
-    else:
+    remarks: list[str] = []
+    if job.compounds[1:]:
         blocks += _of_pair(job, pairs.evaluate(job.evaluator, job.compounds, job.model, job.gas))
-    blocks += [block for pure in job.pures for block in compounds.blocks(job, pure)]
-    remarks = " ".join([*(remark for pure in job.pures for remark in compounds.remarks(pure)), *job.notes])
-    return writer.document(f"Evaluated properties of {job.title}", job.stamp, remarks, blocks)
+    for pure in job.pures if job.compounds[1:] else [job.alone]:
+        if EQUATION_OF_STATE in pure.models:
+            job.refuse("an equation of state", "equations")
+            blocks += thermoml_fluids.blocks(job, pure)
+        else:
+            blocks += compounds.blocks(job, pure)
+            remarks += compounds.remarks(pure)
+    return writer.document(
+        f"Evaluated properties of {job.title}", job.stamp, " ".join([*remarks, *job.notes]), blocks
+    )
 
 
 def _of_pair(job: Job, pair: pairs.Pair) -> Iterator[Block]:
