@@ -1,13 +1,14 @@
 """A compound's evaluation: block by block, each property from its data and from those before it."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from tde_core.archive.snapshot import Snapshot
 from tde_core.compounds import structure
 from tde_core.compounds.identity import Compound
-from tde_core.constants import COVERAGE
 from tde_core.evaluation.pure import (
     caloric,
     consistency,
@@ -28,9 +29,12 @@ from tde_core.evaluation.pure.data import PureData
 from tde_core.evaluation.pure.subject import Subject
 from tde_core.evaluation.results import Pure
 from tde_core.models import curves
-from tde_core.models.model import as_rows
+from tde_core.models.model import Model
 from tde_core.prediction.estimates import Estimator
 from tde_core.prediction.groups import Estimate
+
+# The phase diagram is evaluated again if its boiling point moves by more than this share.
+_SETTLED, _MOST_ROUNDS = 0.015, 3
 
 
 def evaluate(snapshot: Snapshot, compound: Compound, *, data_only: bool = False) -> Pure:
@@ -42,9 +46,8 @@ def evaluate(snapshot: Snapshot, compound: Compound, *, data_only: bool = False)
         subject = Subject(
             known, data, Estimator(compound), None if data_only else reference.fluid_name(compound)
         )
-        _phase_diagram(subject)
-        _volumes(subject)
-        _energies(subject)
+        _transitions(subject)
+        _joined_blocks(subject)
         _derived_constants(subject)
         formation.evaluate(subject, snapshot)
         _other_properties(subject)
@@ -53,7 +56,7 @@ def evaluate(snapshot: Snapshot, compound: Compound, *, data_only: bool = False)
     return known
 
 
-def _phase_diagram(subject: Subject) -> None:
+def _transitions(subject: Subject) -> None:
     attempt = subject.attempt
     attempt("normalFreezingPoint", transitions.melting_temperature)
     attempt("triplePointTemperature", transitions.triple_point_temperature)
@@ -61,9 +64,49 @@ def _phase_diagram(subject: Subject) -> None:
     attempt("solidTransitionTemperature", transitions.solid_transition_temperature)
     attempt("heatOfSolidTransition", transitions.solid_transition_enthalpy)
     attempt("meltingPressure", transitions.melting_pressure)
+
+
+def _joined_blocks(subject: Subject) -> None:
     if subject.fluid:
         subject.models.update(reference.models(subject.fluid))
-    attempt("vaporPressure", critical.vapor_pressure_and_critical_point)
+    given = dict(subject.models)
+    _phase_diagram(subject, given)
+    _volumes(subject)
+    _energies(subject)
+    if critical.is_missed(subject):
+        reason = "its data do not lead to the predicted one"
+        _start_from(subject, given, partial(critical.without_critical_point, reason=reason))
+        _constrain_pressures(subject)
+        _volumes(subject)
+        _energies(subject)
+
+
+def _phase_diagram(subject: Subject, given: dict[str, Model]) -> None:
+    """The crystal's pressures may move the boiling point, and a predicted critical point must follow it."""
+    boiling = None
+    for _ in range(_MOST_ROUNDS):
+        _start_from(subject, given, partial(critical.vapor_pressure_and_critical_point, boiling=boiling))
+        assumed, Tc = subject.boiling, subject.models.get("criticalTemperature")
+        _constrain_pressures(subject)
+        is_free = (
+            assumed and assumed.uncertainty > _SETTLED * assumed.value and Tc and Tc.basis == "predicted"
+        )
+        if not (assumed and is_free and "sublimationPressure" in subject.models):
+            break
+        boiling = critical.boiling_of(subject.models["vaporPressure"])
+        if not boiling or abs(boiling.value / assumed.value - 1) < _SETTLED:
+            break
+
+
+def _start_from(subject: Subject, given: dict[str, Model], pressure: Callable[[Subject], Model]) -> None:
+    subject.models.clear()
+    subject.models.update(given)
+    subject.unconstrained.clear()
+    subject.attempt("vaporPressure", pressure)
+
+
+def _constrain_pressures(subject: Subject) -> None:
+    attempt = subject.attempt
     _read_vapor_pressure(subject)
     attempt("criticalVolume", critical.volume)
     attempt("sublimationPressure", crystal.sublimation_pressure)
@@ -88,7 +131,8 @@ def _energies(subject: Subject) -> None:
     subject.attempt("heatOfVaporization", caloric.vaporization_enthalpy)
     subject.attempt("heatOfSublimation", crystal.sublimation_enthalpy)
     consistency.enforce(subject, consistency.ALL_BLOCKS)
-    _add_doubts_of_the_triple_point(subject)
+    critical.share_doubts(subject)
+    crystal.share_the_triple_point(subject)
 
 
 def _derived_constants(subject: Subject) -> None:
@@ -131,17 +175,3 @@ def _read_vapor_pressure(subject: Subject) -> None:
         subject.attempt(name, read)
     if boiling := subject.models.get("normalBoilingPoint"):
         subject.boiling = Estimate(boiling.value, boiling.uncertainty, "its vapor pressure")
-
-
-def _add_doubts_of_the_triple_point(subject: Subject) -> None:
-    """The constraints took the melting point, and a reference equation, as exact."""
-    names = ("sublimationPressure", "vaporPressure", "normalFreezingPoint")
-    solid, fluid, melting = map(subject.models.get, names)
-    if not (solid and fluid and melting and solid.constants["T_high"] >= melting.value):
-        return
-    at, covariance = [melting.value], np.array(solid.covariance)
-    kink = (curves.slopes(solid, at) - curves.slopes(fluid, at))[0]
-    covariance[0, 0] += (kink * melting.uncertainty / melting.value / COVERAGE) ** 2
-    if fluid.basis == "reference":
-        covariance[0, 0] += (curves.relative_uncertainties(fluid, at)[0] / COVERAGE) ** 2
-    subject.models["sublimationPressure"] = replace(solid, covariance=as_rows(covariance))
