@@ -9,7 +9,19 @@ import sys
 
 import click
 
-from tde_client.commands import data, eos, evaluate, precompute, props, reproduce, solvents, streams, versions
+from tde_client.commands import (
+    data,
+    eos,
+    evaluate,
+    export,
+    precompute,
+    props,
+    reproduce,
+    search,
+    solvents,
+    streams,
+    versions,
+)
 from tde_client.commands.output import printable
 from tde_client.errors import Error
 
@@ -18,8 +30,10 @@ _SUBCOMMANDS = [
     streams.envelope,
     props.props,
     evaluate.evaluate,
+    search.search,
     eos.eos,
     data.data,
+    export.export,
     reproduce.freeze,
     reproduce.replay,
     versions.diff,

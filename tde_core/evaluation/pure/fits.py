@@ -32,10 +32,14 @@ _WORTH_MORE_TERMS = 3.0
 # Q is a mean square: deviations of ten times the uncertainties.
 _WORST_QUALITY = 100.0
 _MOST_PAPERS_DROPPED = 4
+# A paper whose variance must be multiplied by more than this disagrees with the curve.
+_MISFIT, _FEW_PAPERS = 4.0, 6
 # χ² that a valid shape may cost.
 _WORST_COST_OF_SHAPE = 16.0
+# The errors of predictions are not normal: 95 % of them need this much more room.
+_HEAVY_TAILS = 1.2
 # The share of the laboratories' errors that is common to all of them, and does not average out.
-_COMMON = 0.5
+_COMMON = 0.7
 
 
 def fit_curve(name: str, series: Sequence[Series], prior: Prior, unstated: float) -> Model:
@@ -50,6 +54,7 @@ def fit_curve(name: str, series: Sequence[Series], prior: Prior, unstated: float
         candidates, screened = list(prior.candidates), _screened(series, prior.candidates[0])
         notes.append("The prediction from the structure is set aside: several sources contradict it.")
     series = series if _overrule(series, screened) else screened
+    series = _without_dissenter(series, candidates[min(1, len(candidates) - 1)], unstated)
     for attempt in _with_fewer_papers(series, candidates[0]):
         for candidate in _by_merit(attempt, candidates, unstated):
             model, quality = _fitted(attempt, candidate, unstated)
@@ -57,6 +62,9 @@ def fit_curve(name: str, series: Sequence[Series], prior: Prior, unstated: float
             fault = shapes.fault(name, model) or ("it misses the data" if quality > _WORST_QUALITY else "")
             if not fault:
                 notes.append(f"Beyond the data it leans on {prior.method}.")
+                if prior.basis == "reference" and prior.T_range:
+                    # Data only refine a reference correlation, which is evidence over its whole range.
+                    model = replace(model, basis="reference", T_range=tuple(map(float, prior.T_range)))
                 return replace(
                     model, sources=prior.sources + model.sources, notes=(*dict.fromkeys(notes), *model.notes)
                 )
@@ -119,6 +127,31 @@ def _overrule(series: Sequence[Series], screened: Sequence[Series]) -> bool:
     return len(doubted) > max(1, len({one.citation for one in evidence.usable(series)}) / 2)
 
 
+def _without_dissenter(series: Sequence[Series], expected: Candidate, unstated: float) -> Sequence[Series]:
+    """Among a few papers, reweighting can settle on a compromise that suits none of them.
+
+    If the others agree once one is left out, that one is at fault.
+    """
+    papers = list(dict.fromkeys(one.citation for one in evidence.usable(series)))
+    if not 2 < len(papers) <= _FEW_PAPERS:
+        return series
+
+    def misfits(some: Sequence[Series]) -> Floats:
+        return _problem(some, expected).solve(unstated).weights.factor
+
+    if np.mean(misfits(series) > _MISFIT) <= 0.5:
+        return series
+    trials = [
+        [
+            replace(one, reason=one.reason or evidence.OUTLIER) if one.citation == paper else one
+            for one in series
+        ]
+        for paper in papers
+    ]
+    worst = [misfits(trial).max() for trial in trials]
+    return trials[int(np.argmin(worst))] if min(worst) < _MISFIT else series
+
+
 def _with_fewer_papers(series: Sequence[Series], expected: Candidate) -> Iterator[Sequence[Series]]:
     """All the data, then without one paper after another, beginning with the farthest from the prior."""
     for _ in range(_MOST_PAPERS_DROPPED + 1):
@@ -143,7 +176,7 @@ def _problem(series: Sequence[Series], candidate: Candidate) -> laboratories.Pro
 
 def _by_merit(series: Sequence[Series], candidates: list[Candidate], unstated: float) -> list[Candidate]:
     """The one that the data support best, and after it those with fewer terms."""
-    if len(candidates) == 1 or len(np.unique(evidence.joined(series)[0].T.round())) < 8:
+    if len(candidates) == 1 or len(np.unique(evidence.joined(series)[0].T.round())) < 6:
         return candidates[:1]
     problems = [_problem(series, candidate) for candidate in candidates]
     weights = problems[1].solve(unstated).weights
@@ -188,7 +221,9 @@ def _predicted(
     unused = [replace(one, reason=one.reason or "no valid curve fits these data") for one in series]
     # Data that had to be set aside may be right after all.
     is_contested = bool(evidence.usable(series)) or any(one.reason == FAR_FROM_PREDICTION for one in series)
-    directions = expected.directions * (_SCREEN if is_contested and prior.basis == "predicted" else 1)
+    directions = expected.directions * (
+        1 if prior.basis != "predicted" else _SCREEN if is_contested else _HEAVY_TAILS
+    )
     model = replace(
         expected.form.model(expected.mean),
         covariance=as_rows(directions.T @ directions),

@@ -60,19 +60,23 @@ def correlation(fluid: str | None, name: str, form: Form) -> Prior | None:
         state.update(CoolProp.QT_INPUTS, 0, T) if is_liquid else dilute(state, T)
         return float(getattr(state, method)())
 
+    # A correlation of surface tension may end at a slightly lower critical temperature of its own.
+    Tc, nodes = state.T_critical(), form.nodes()
+    held = np.minimum(nodes, 0.99 * Tc) if method == "surface_tension" else nodes
     try:
-        values = np.array([at(T) for T in form.nodes()])
+        values = np.array([at(T) for T in held])
     except ValueError as error:
         log.debug("The %s of %s does not cover its range: %s", name, fluid, error)
         return None
     if not np.all(values > 0):
         return None
-    Tc = state.T_critical()
+    if method == "surface_tension":
+        values *= ((Tc - nodes) / (Tc - held)) ** 1.26
 
     def growth(T: Floats) -> Floats:
         return 1 + 3 * (low / T) ** 8 + 4 * (T / Tc) ** 12 if is_liquid else np.ones(len(T))
 
-    size = 0.02 if name == "viscosityOfLiquid" else 0.012
+    size = 0.012 if name in ("surfaceTensionSatLiquid", "viscosityOfVapor") else 0.02
     candidates = around(form, lambda T: np.log(values), Spread(size, size, size / 3, 0.6 * Tc, growth), 12, 2)
     method = "a reference correlation"
     return Prior(candidates, method, (low, form.T_high), basis="reference", sources=(source(fluid, entry),))
