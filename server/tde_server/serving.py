@@ -1,7 +1,9 @@
 """The services on a port, with health checks and reflection."""
 
+import time
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 
 import grpc
 from grpc_health.v1 import health, health_pb2, health_pb2_grpc
@@ -9,59 +11,89 @@ from grpc_reflection.v1alpha import reflection
 from grpc_status import rpc_status
 
 from tde_api.columns import MAX_MESSAGE_BYTES
+from tde_core import interruption
 from tde_core.errors import InvalidInput
+from tde_core.evaluation.cache import MAX_WAITING
 from tde_server import routes
 from tde_server.library import Library
+from tde_server.monitoring import Monitor
+from tde_server.security import Security
 
-# Far more than cores, so that requests which wait for an evaluation leave threads for the rest.
-_THREADS = 64
-_GRACE_SECONDS = 5.0
+# Calls that wait for an evaluation always leave threads for the rest. Any more are refused at once.
+MAX_CALLS = 4 * MAX_WAITING
+
 # It starts processes, and runs whatever a scheduler sends back.
 _LOCAL_ONLY = "tde_api.v1.PrecomputeService"
+_CHANGING = "tde_api.v1.UserDataService"
 
 
 class Server:
-    def __init__(self, library: Library, host: str, port: int) -> None:
-        """Start to listen. Port 0 takes any free one."""
+    def __init__(self, library: Library, host: str, port: int, security: Security, monitor: Monitor) -> None:
+        """Start to listen and to answer, but as not yet healthy. Port 0 takes any free one."""
+        self._library, self._security, self._monitor = library, security, monitor
         options = [
             ("grpc.max_receive_message_length", MAX_MESSAGE_BYTES),
             # Or a second server on this port would silently take a share of the calls.
             ("grpc.so_reuseport", 0),
         ]
-        self._server = grpc.server(ThreadPoolExecutor(_THREADS), options=options)
-        self._health = health.HealthServicer()
-        offered = {name: methods for name, methods in routes.services().items() if name != _LOCAL_ONLY}
-        for service, methods in offered.items():
-            handlers = {method: _handler(library, route) for method, route in methods.items()}
+        self._server = grpc.server(ThreadPoolExecutor(MAX_CALLS), options=options, maximum_concurrent_rpcs=MAX_CALLS)
+        self._offered = {name: methods for name, methods in routes.services().items() if name != _LOCAL_ONLY}
+        for service, methods in self._offered.items():
+            handlers = {method: self._handler(service, method, route) for method, route in methods.items()}
             self._server.add_generic_rpc_handlers([grpc.method_handlers_generic_handler(service, handlers)])
-            self._health.set(service, health_pb2.HealthCheckResponse.SERVING)
+        self._health = health.HealthServicer()
+        self._report(health_pb2.HealthCheckResponse.NOT_SERVING)
         health_pb2_grpc.add_HealthServicer_to_server(self._health, self._server)
-        reflection.enable_server_reflection(
-            [*offered, health.SERVICE_NAME, reflection.SERVICE_NAME], self._server
-        )
-        host = f"[{host}]" if ":" in host and not host.startswith("[") else host
-        try:
-            self.address = f"{host}:{self._server.add_insecure_port(f'{host}:{port}')}"
-        except RuntimeError as error:
-            raise InvalidInput(
-                f"cannot listen on {host}:{port}: the port is in use, or the host is not this one"
-            ) from error
+        reflection.enable_server_reflection([*self._offered, health.SERVICE_NAME, reflection.SERVICE_NAME], self._server)
+        self.address = self._listen(f"[{host}]" if ":" in host and not host.startswith("[") else host, port)
         self._server.start()
 
-    def stop(self) -> None:
+    def report_healthy(self) -> None:
+        self._report(health_pb2.HealthCheckResponse.SERVING)
+
+    def stop(self, seconds: float) -> None:
+        """Take no new call, and give those under way so long to finish."""
         self._health.enter_graceful_shutdown()
-        self._server.stop(_GRACE_SECONDS).wait()
+        self._server.stop(seconds).wait()
 
+    def _report(self, status: int) -> None:
+        for service in ("", *self._offered):
+            self._health.set(service, status)
 
-def _handler(library: Library, route: routes.Route) -> "grpc.RpcMethodHandler[bytes, bytes]":
-    def replies(requests: Iterable[bytes], context: grpc.ServicerContext) -> Iterator[bytes]:
-        for reply in route.answer(library, requests):
-            if not isinstance(reply, bytes):
-                context.abort_with_status(rpc_status.to_status(reply))
-            yield reply
+    def _listen(self, host: str, port: int) -> str:
+        address, credentials = f"{host}:{port}", self._security.credentials()
+        try:
+            if credentials:
+                return f"{host}:{self._server.add_secure_port(address, credentials)}"
+            return f"{host}:{self._server.add_insecure_port(address)}"
+        except RuntimeError as error:
+            raise InvalidInput(f"cannot listen on {address}: the port is in use, or the host is not this one") from error
 
-    if route.takes_stream:
-        return grpc.stream_stream_rpc_method_handler(replies)
-    if route.gives_stream:
-        return grpc.unary_stream_rpc_method_handler(lambda request, context: replies([request], context))
-    return grpc.unary_unary_rpc_method_handler(lambda request, context: next(replies([request], context)))
+    def _handler(self, service: str, method: str, route: routes.Route) -> "grpc.RpcMethodHandler[bytes, bytes]":
+        name, is_change = f"{service.rpartition('.')[2]}/{method}", service == _CHANGING
+        is_guarded = is_change or bool(self._security.token)
+
+        def replies(requests: Iterable[bytes], context: grpc.ServicerContext) -> Iterator[bytes]:
+            started, code = time.perf_counter(), grpc.StatusCode.CANCELLED
+            try:
+                if is_guarded and (refusal := self._security.refusal(context.invocation_metadata(), is_change=is_change)):
+                    code = refusal[0]
+                    context.abort(*refusal)
+                with interruption.only_while(context.is_active), closing(route.answer(self._library, requests)) as found:
+                    for reply in found:
+                        if not isinstance(reply, bytes):
+                            status = rpc_status.to_status(reply)
+                            code = status.code
+                            context.abort_with_status(status)
+                        yield reply
+                code = grpc.StatusCode.OK
+            except interruption.Interrupted:
+                context.abort(grpc.StatusCode.CANCELLED, "the call was cancelled, or its deadline passed")
+            finally:
+                self._monitor.record(name, code.name, time.perf_counter() - started)
+
+        if route.takes_stream:
+            return grpc.stream_stream_rpc_method_handler(replies)
+        if route.gives_stream:
+            return grpc.unary_stream_rpc_method_handler(lambda request, context: replies([request], context))
+        return grpc.unary_unary_rpc_method_handler(lambda request, context: b"".join(replies([request], context)))
