@@ -19,6 +19,7 @@ from tde_core.archive.store import Archive
 from tde_core.archive.user.overlay import reopened
 from tde_core.archive.user.store import FILE_NAME
 from tde_core.evaluation.engine import engine_version
+from tde_core.formats.thermoml.writer import Block, Values, document
 
 PAIR = ("--compound", "methanol", "--compound", "water")
 BUBBLE = ("flash", "methanol=0.2", "water=0.8", "--T", 320, "--vf", 0, "--model", "nrtl", "--json")
@@ -189,8 +190,34 @@ def test_a_new_compound_by_smiles_inchi_or_mol_file(run, tmp_path):
     assert found["basis"] == "experimental" and found["value"][0] == pytest.approx(883.0, abs=0.3)
 
 
+def test_a_thermoml_file_stands_in_for_the_archives_copy_of_its_paper(run, home, evaluator, tmp_path):
+    x, pair = np.array([0.2, 0.5, 0.8]), [evaluator.resolve(name) for name in ("methanol", "water")]
+    p = Values("Vapor or sublimation pressure, kPa", "Liquid", made.true_bubble(313.15, x)[0], group="Any")
+    state = [
+        Values("Temperature, K", "Liquid", 313.15 + 0 * x),
+        Values("Mole fraction", "Liquid", x, compound=made.METHANOL),
+    ]
+    text = document("Ours", "", "", [Block(pair, ["Liquid", "Gas"], [p], state, "", False)]).decode()
+    text = text.replace("</Citation>", "<sDOI>10.0000/made.2</sDOI></Citation>").replace(
+        "CriticalEvaluation", "sMethodName"
+    )
+    (tmp_path / "ours.xml").write_text(text, encoding="utf-16")
+    assert "leave out --kind" in run("data", "add", tmp_path / "ours.xml", "--kind", "vle").error
+    checked = run("data", "check", tmp_path / "ours.xml", "--json").json["systems"][0]["comparisons"][0]
+    assert [paper["doi"] for paper in checked["literature"]] == ["10.0000/made.4"]
+    added = run("data", "add", tmp_path / "ours.xml", "--json").json
+    assert "stand in" in added["warnings"][0]
+    sets = run("data", "list", "water", "methanol", "--json").json["data_sets"]
+    assert [(one["own"], one["points"]) for one in sets if one["doi"] == "10.0000/made.2"] == [
+        (True, 3),
+        (False, 15),
+    ]
+    assert seen(home, added["stamp"])["2", 1].values[:, 0] == pytest.approx(p.values)
+    assert len(seen(home, run("data", "remove", sets[0]["id"], "--json").json["stamp"])["2", 1].values) == 15
+
+
 def test_warnings_for_data_that_count_twice_or_not_at_all(run, vle, tmp_path):
-    run("data", "add", vle, *PAIR)
+    assert run("data", "add", vle, "--compound", "methanol", "water").code == 0
     vle.write_text(vle.read_text() + "320,47000(30),0.99,0.996\n")
     assert "10 of these points are in entry 1 too" in run("data", "add", vle, *PAIR).out
     (tmp_path / "water.csv").write_text("T/K,p/kPa\n300,3.5\n")

@@ -15,6 +15,7 @@ _MAX_BYTES = 64 * 2**20
 
 _OPTIONS = (
     click.argument("path", metavar="FILE", type=click.Path(path_type=Path, allow_dash=True)),
+    click.argument("second", required=False, metavar=""),
     click.option(
         "--compound",
         "compounds",
@@ -99,9 +100,16 @@ def file_options(command: options.Command) -> options.Command:
 
 
 def data_file(
-    path: Path, compounds: tuple[str, ...], columns: tuple[str, ...], **given: Any
+    path: Path, second: str | None, compounds: tuple[str, ...], columns: tuple[str, ...], **given: Any
 ) -> data_pb2.DataFile:
     """From the values of `file_options`."""
+    # One --compound may be followed by both.
+    if second is not None:
+        if len(compounds) != 1:
+            raise InvalidInput(
+                f"give one file at a time, and each compound with --compound; {second!r} is left over"
+            )
+        compounds += (second,)
     file = data_pb2.DataFile(content=read_up_to(path, _MAX_BYTES), name=_name(path), **given)
     for column in columns:
         key, is_pair, header = column.partition("=")

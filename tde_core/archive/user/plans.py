@@ -23,11 +23,11 @@ def entering(entries: Sequence[Entry], records: Sequence[Record], in_force: Entr
 
 
 def removing(names: Sequence[str], in_force: Entries) -> Plan:
-    """Each name is an entry's number, or that of a file that was added."""
+    """Each name is an entry's number, the name of a file that was added, or the id of a data set in it."""
     numbers = []
     for name in names:
         found = [n for n in in_force if str(n) == name] or [
-            n for n, entry in in_force.items() if entry.kind == "addition" and entry.about == name
+            n for n, entry in in_force.items() if _answers_to(entry, name)
         ]
         if len(found) != 1:
             raise InvalidInput(
@@ -37,6 +37,11 @@ def removing(names: Sequence[str], in_force: Entries) -> Plan:
             )
         numbers += found
     return Plan(removed=numbers)
+
+
+def _answers_to(entry: Entry, name: str) -> bool:
+    has_id = len(name) >= 8 and any(known.startswith(name) for known in entry.records)
+    return entry.kind == "addition" and (entry.about == name or has_id)
 
 
 def reviving(number: int, ever: Entries, in_force: Entries) -> Plan:

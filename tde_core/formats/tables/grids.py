@@ -20,6 +20,8 @@ MAX_CELL = 2000
 MAX_SHEETS = 100
 MAX_UNPACKED_BYTES = 256 * 2**20
 
+# A sheet has so many rows, and Excel may save all the empty ones.
+_MAX_LINES = 2**20
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -69,6 +71,8 @@ def decoded(content: bytes, encoding: str = "") -> tuple[str, str]:
 
 
 def of_text(text: str, encoding: str) -> list[Grid]:
+    if max(map(text.count, "\r\n")) > _MAX_LINES:
+        raise _too_long()
     stated = re.match(r'(?i)"?sep=([\t;,|])"?(?=[\r\n])', text)
     text = text[stated.end() :] if stated else text
     return [
@@ -99,7 +103,7 @@ def of_workbook(content: bytes) -> list[Grid]:
 
 
 def _cut(text: str, separator: str) -> Iterator[Row]:
-    lines = io.StringIO(text, newline=None)
+    lines = _short_lines(text)
     if not separator.strip(" "):
         cut = (re.split(rf"\s{{{len(separator)},}}", line.strip()) for line in lines)
         yield from _within_limits(enumerate(cut, start=1))
@@ -112,6 +116,16 @@ def _cut(text: str, separator: str) -> Iterator[Row]:
         raise InvalidInput(
             f"row {reader.line_num}: a quote is not closed, or a cell is too long ({error})"
         ) from error
+
+
+def _short_lines(text: str) -> Iterator[str]:
+    """Checked before they are cut, which would take many times their size."""
+    for number, line in enumerate(re.finditer(r"[^\r\n]*+(?:\r\n?|\n|\Z)", text), start=1):
+        if len(line[0]) > MAX_COLUMNS * MAX_CELL:
+            raise InvalidInput(
+                f"row {number} has more than {MAX_COLUMNS * MAX_CELL:,} characters, which is the limit"
+            )
+        yield line[0]
 
 
 def _sheet_rows(sheet: Any, written: Any) -> Iterator[Row]:
@@ -161,9 +175,8 @@ def _within_limits(rows: Iterable[tuple[int, Iterable[Cell]]]) -> Iterator[Row]:
         while cells and cells[-1] == "":
             cells.pop()
         count += bool(cells)
-        # A sheet has 2²⁰ rows, and Excel may save all the empty ones.
-        if count > MAX_ROWS or number > 2**20:
-            raise InvalidInput(f"has more than {MAX_ROWS:,} rows, which is the limit")
+        if count > MAX_ROWS or number > _MAX_LINES:
+            raise _too_long()
         if len(cells) > MAX_COLUMNS:
             raise _too_wide(number)
         if any(isinstance(cell, str) and len(cell) > MAX_CELL for cell in cells):
@@ -172,6 +185,10 @@ def _within_limits(rows: Iterable[tuple[int, Iterable[Cell]]]) -> Iterator[Row]:
             )
         if cells:
             yield Row(number, cells)
+
+
+def _too_long() -> InvalidInput:
+    return InvalidInput(f"has more than {MAX_ROWS:,} rows, which is the limit")
 
 
 def _too_wide(number: int) -> InvalidInput:

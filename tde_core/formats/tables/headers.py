@@ -4,12 +4,14 @@ import functools
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import islice
 
 from tde_core.formats.tables import vocabulary
 from tde_core.formats.tables.units import POWER_OF_TEN, UNCHANGED, Conversion, conversion, plain, power_of_ten
 from tde_core.formats.tables.vocabulary import Quantity
 
 MAX_HEADER = 200
+_MAX_CUTS = 20
 
 _GREEK = {"ρ": "rho", "η": "eta", "μ": "mu", "ν": "nu", "λ": "lambda", "κ": "kappa", "σ": "sigma"}
 _GREEK |= {"γ": "gamma", "θ": "theta", "δ": "d", "∆": "d", "α": "alpha", "β": "beta", "∞": "inf"}
@@ -130,7 +132,7 @@ def _doubt(name: str, unit: str, scale: float) -> Doubt | None:
 def _splits(header: str) -> Iterator[tuple[str, str, float]]:
     """Each way to cut it into a name and a unit, with the factor by which the numbers were multiplied."""
     text = plain(header).lstrip("# ") if len(header) <= MAX_HEADER else ""
-    for cut in [*(found.start() for found in re.finditer(r"[/\[(, _%]", text)), len(text)]:
+    for cut in [*(found.start() for found in islice(re.finditer(r"[/\[(, _%]", text), _MAX_CUTS)), len(text)]:
         if parts := _SCALED.fullmatch(text[:cut].strip()):
             unit = re.sub(r"(?i)^[/, _]*(in )?", "", text[cut:]).replace("_per_", "/").strip()
             if unit[:1] + unit[-1:] in ("()", "[]"):

@@ -12,6 +12,8 @@ from tde_core.formats.tables.numbers import Numbers, is_blank, is_number
 from tde_core.formats.tables.units import plain
 
 MAX_ROWS_ABOVE = 200
+# So many of its cells show whether a row is a header.
+_SCORED = 12
 
 # A spreadsheet's errors, such as #N/A and #DIV/0!, are no remarks.
 _REMARK = re.compile(r"#(?!(N/A|NV|[A-Z/0]+[!?]|#{3,})$)")
@@ -83,8 +85,8 @@ def _headers(grid: Grid, decimal: str) -> list[_Found]:
                 continue
             lines = zip_longest(*(one.cells for one in rows[at : at + size]), fillvalue="")
             cells = [" / ".join(str(part) for part in parts if part != "") for parts in lines]
-            known = sum(headers.understood(cell) is not None for cell in cells)
-            guessed = sum(headers.guessed(cell) is not None for cell in cells)
+            known = sum(headers.understood(cell) is not None for cell in cells[:_SCORED])
+            guessed = sum(headers.guessed(cell) is not None for cell in cells[:_SCORED])
             score = (known + guessed, -size, max(counts[at + size : at + size + 3]) * bool(counts[at + size]))
             found.append(
                 _Found(grid, score, Row(row.number, list(cells)), row.number, rows[at + size - 1].number)
