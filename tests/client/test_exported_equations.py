@@ -11,6 +11,7 @@ from CoolProp import CoolProp
 from lxml import etree
 
 import tde_client
+from tde_core.evaluation.pure import reference
 from tde_core.formats.thermoml.reader import read_paper
 
 FLUID, R = "hexane", 8.31446261815324
@@ -37,6 +38,7 @@ def test_coolprop(export, connection):
     content = export("coolprop", FLUID)
     CoolProp.add_fluids_as_JSON("HEOS", content)
     name = json.loads(content)[0]["INFO"]["NAME"]
+    assert name not in reference._fluids.__wrapped__().values()
 
     def ours(what, **state):
         return connection.pure(FLUID, what, model="span-wagner", **state).value
