@@ -5,12 +5,11 @@ TDE_HOME=<folder with the ThermoML Archive> python benchmarks/common_solvents.py
 
 from collections import Counter
 
-from tde_core.archive import listing
 from tde_core.archive.store import STARTER, Archive
 from tde_core.compounds import structure
 from tde_core.constants import T_REFERENCE
+from tde_core.evaluation.cache import ModelCache
 from tde_core.evaluation.evaluator import Evaluator
-from tde_core.evaluation.precomputed import PrecomputedCache
 from tde_core.home import data_folder
 from tde_core.solvents import liquids, pools
 
@@ -24,8 +23,8 @@ RULE = f"""\
 def main():
     archive = Archive(data_folder())
     snapshot, starter = archive.snapshot(), archive.snapshot(archive.version(STARTER))
-    evaluator = Evaluator(snapshot, PrecomputedCache(data_folder() / "cache"))
-    mixtures, chosen = Counter(key for keys in listing.systems(snapshot, 2) for key in keys), []
+    evaluator = Evaluator(snapshot, ModelCache(data_folder() / "cache"))
+    mixtures, chosen = Counter(key for keys in snapshot.systems(2) for key in keys), []
     for key in sorted(mixtures, key=lambda key: (-mixtures[key], -snapshot.data_set_count(key), key)):
         compound = evaluator.resolve(key)
         if compound.inchi and starter.data_set_count(key) and structure.is_single_molecule(compound):

@@ -14,14 +14,13 @@ from collections import defaultdict
 import numpy as np
 from scipy.stats import spearmanr
 
-from tde_core.archive import listing
 from tde_core.archive.store import Archive
 from tde_core.constants import T_REFERENCE
 from tde_core.errors import TdeError
 from tde_core.evaluation.binary import reading
 from tde_core.evaluation.binary.measurements import SLE, T, X
+from tde_core.evaluation.cache import ModelCache
 from tde_core.evaluation.evaluator import Evaluator
-from tde_core.evaluation.precomputed import PrecomputedCache
 from tde_core.home import data_folder
 from tde_core.solvents import pools, tasks
 
@@ -31,7 +30,7 @@ LEAST = 5
 def partners(snapshot, solvents):
     """For each crystal, the common solvents that it was measured in."""
     found = defaultdict(set)
-    for keys in listing.systems(snapshot, 2):
+    for keys in snapshot.systems(2):
         if len(inside := solvents.keys() & set(keys)) == 1:
             (solute,) = set(keys) - inside
             if any(
@@ -80,7 +79,7 @@ def main():
     )
     parser.add_argument("--tuning", action="store_true")
     given = parser.parse_args()
-    evaluator = Evaluator(Archive(data_folder()).snapshot(), PrecomputedCache(data_folder() / "cache"))
+    evaluator = Evaluator(Archive(data_folder()).snapshot(), ModelCache(data_folder() / "cache"))
     solvents = {one.key: one for one in pools.pool(evaluator, pools.COMMON)}
     solutes = sorted(partners(evaluator.snapshot, solvents).items())
     solutes = [one for one in solutes if (zlib.crc32(one[0].encode()) % 4 == 0) == given.tuning]

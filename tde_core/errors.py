@@ -29,5 +29,9 @@ class NotAvailable(TdeError):
     """Neither data nor a prediction supports what was asked."""
 
 
+class Busy(TdeError):
+    """Too much is asked at once. The same request may succeed later."""
+
+
 class ArchiveError(TdeError):
     """The archive is damaged, locked, unwritable or of a newer format."""

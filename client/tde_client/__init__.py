@@ -3,10 +3,13 @@
 from tde_client.connection import Connection, connect
 from tde_client.errors import (
     AmbiguousCompound,
+    Busy,
+    Denied,
     Error,
     InvalidInput,
     NotAvailable,
     StateFailed,
+    TimedOut,
     UnknownCompound,
     UnknownVersion,
     Unreachable,
@@ -27,9 +30,11 @@ from tde_client.results import (
 
 __all__ = [
     "AmbiguousCompound",
+    "Busy",
     "Compound",
     "Connection",
     "CriticalPoint",
+    "Denied",
     "Envelope",
     "Error",
     "Flash",
@@ -43,6 +48,7 @@ __all__ = [
     "Stamp",
     "StateFailed",
     "States",
+    "TimedOut",
     "UnknownCompound",
     "UnknownVersion",
     "Unreachable",

@@ -1,5 +1,6 @@
 """A connection, and the property packages opened on it."""
 
+import os
 from collections.abc import Callable, Sequence
 from types import TracebackType
 from typing import Self
@@ -7,20 +8,36 @@ from typing import Self
 from numpy.typing import ArrayLike
 
 from tde_api.v1 import pure_pb2, streams_pb2
-from tde_client import batches, replies, results
+from tde_client import batches, replies, results, splitting
 from tde_client.batches import text
 from tde_client.errors import InvalidInput
 from tde_client.packages import Package
 from tde_client.transport import Transport, method_of
 
+_File = str | os.PathLike[str] | None
 
-def connect(address: str | None = None, at: str | None = None) -> "Connection":
+
+def connect(
+    address: str | None = None,
+    at: str | None = None,
+    *,
+    token: str | None = None,
+    ca: _File = None,
+    certificate: _File = None,
+    key: _File = None,
+    timeout: float | None = None,
+) -> "Connection":
     """To a server at HOST:PORT, or without an address to the same services in this process.
 
     `at` names an archive version, or its digest; after a slash may follow the digest of the user data, or
     `none`. What it does not name, each call takes as it is current then.
+
+    An address that starts with tls:// is encrypted. `ca` names the PEM file that vouches for the server, and
+    `certificate` and `key` the client's own. `timeout` is in seconds, for each call.
     """
-    return Connection(Transport(address), at)
+    return Connection(
+        Transport(address, token=token, ca=ca, certificate=certificate, key=key, timeout=timeout), at
+    )
 
 
 class Connection:
@@ -47,7 +64,7 @@ class Connection:
             at=self._at,
         )
         shape = batches.fill(request, {"T": T, "p": p})
-        response = self._transport.call(request, pure_pb2.GetPurePropertyResponse)
+        response = splitting.call(self._transport.call, request, pure_pb2.GetPurePropertyResponse)
         sources = tuple(results.Source(s.label, s.doi, s.used, s.rejected) for s in response.sources)
         return replies.property_of(
             request, response, shape, compound=replies.compound_of(response.compound), sources=sources

@@ -37,9 +37,21 @@ class Unreachable(Error):
     """The server does not answer."""
 
 
+class Denied(Error):
+    """The server wants a token, or does not allow this call."""
+
+
+class Busy(Error):
+    """The request passes a limit of the server's. It may succeed later, or if it is smaller."""
+
+
+class TimedOut(Error):
+    """The connection's timeout passed, and the server has stopped working on the call."""
+
+
 def of_kind(kind: str) -> type[Error]:
     """The class for the `kind` in a failed call's ErrorInfo."""
-    known = (InvalidInput, UnknownCompound, AmbiguousCompound, UnknownVersion, NotAvailable)
+    known = (InvalidInput, UnknownCompound, AmbiguousCompound, UnknownVersion, NotAvailable, Busy)
     if kind == "Unsupported":
         return InvalidInput
     return next((error for error in known if error.__name__ == kind), Error)

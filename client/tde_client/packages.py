@@ -4,11 +4,12 @@ import copy
 from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
 
+from google.protobuf.message import Message
 from numpy.typing import ArrayLike
 
 from tde_api import columns
 from tde_api.v1 import streams_pb2
-from tde_client import batches, replies, results
+from tde_client import batches, replies, results, splitting
 from tde_client.batches import text
 from tde_client.errors import InvalidInput
 from tde_client.transport import Session, Transport
@@ -57,7 +58,7 @@ class Package:
         )
         variables = {"T": T, "p": p, "vapor_fraction": vapor_fraction, "h": h, "s": s, "v": v, "u": u}
         shape = batches.fill(request, variables, {"z": z}, len(self.compounds))
-        return replies.flash_of(request, self._call(request, streams_pb2.FlashResponse), shape)
+        return replies.flash_of(request, self._in_parts(request, streams_pb2.FlashResponse), shape)
 
     def single_phase(
         self,
@@ -84,7 +85,7 @@ class Package:
         )
         shape = batches.fill(request, {"T": T, "p": p}, {"x": x}, len(self.compounds))
         return replies.property_of(
-            request, self._call(request, streams_pb2.GetSinglePhasePropertyResponse), shape
+            request, self._in_parts(request, streams_pb2.GetSinglePhasePropertyResponse), shape
         )
 
     def two_phase(
@@ -114,7 +115,7 @@ class Package:
             request, {"T": T, "p": p}, {"first": first, "second": second}, len(self.compounds)
         )
         return replies.property_of(
-            request, self._call(request, streams_pb2.GetTwoPhasePropertyResponse), shape
+            request, self._in_parts(request, streams_pb2.GetTwoPhasePropertyResponse), shape
         )
 
     def envelope(self, z: ArrayLike, *, uncertainty: bool = False) -> results.Envelope:
@@ -143,6 +144,9 @@ class Package:
                 yield package
             finally:
                 package._call = self._call
+
+    def _in_parts(self, request: Message, response: type[splitting.Response]) -> splitting.Response:
+        return splitting.call(self._call, request, response, len(self.compounds))
 
 
 def _sizes(variations: Mapping[str, float] | None) -> dict[str, float]:

@@ -45,7 +45,9 @@ class Remote:
         target = address.removeprefix(_TLS)
         if not re.fullmatch(r"\S+:\d{1,5}", target) or int(target.rpartition(":")[2]) > 65535:
             raise errors.InvalidInput(f"a server's address is HOST:PORT, not {address!r}")
-        if access.timeout is not None and not (isinstance(access.timeout, int | float) and 0 < access.timeout < 1e9):
+        if access.timeout is not None and not (
+            isinstance(access.timeout, int | float) and 0 < access.timeout < 1e9
+        ):
             raise errors.InvalidInput("timeout must be a positive number of seconds")
         self._address, self._timeout, is_near = address, access.timeout, bool(_LOOPBACK.fullmatch(target))
         credentials = _credentials(access) if address.startswith(_TLS) else None
@@ -61,11 +63,15 @@ class Remote:
             ("grpc.max_reconnect_backoff_ms", 1000),
         ]
         self._channel = (
-            grpc.secure_channel(target, credentials, options) if credentials else grpc.insecure_channel(target, options)
+            grpc.secure_channel(target, credentials, options)
+            if credentials
+            else grpc.insecure_channel(target, options)
         )
         self._calls: dict[MethodDescriptor, Any] = {}
 
-    def answer(self, method: MethodDescriptor, requests: Iterable[bytes]) -> Iterator[bytes | status_pb2.Status]:
+    def answer(
+        self, method: MethodDescriptor, requests: Iterable[bytes]
+    ) -> Iterator[bytes | status_pb2.Status]:
         argument = iter(requests) if method.client_streaming else next(iter(requests))
         # An open stream of calculations has no end to wait for.
         timeout = None if method.client_streaming else self._timeout
@@ -79,19 +85,29 @@ class Remote:
                     yield status
                     return
                 if error.code() != grpc.StatusCode.UNAVAILABLE:
-                    raise _ERRORS.get(error.code(), errors.Error)(f"{error.code().name}: {error.details()}") from error
+                    raise _ERRORS.get(error.code(), errors.Error)(
+                        f"{error.code().name}: {error.details()}"
+                    ) from error
                 # Safe to repeat: a call that changes anything has a request id, and progress may start over.
                 if method.client_streaming or not self._reconnects():
                     break
-        hint = "check its certificate and yours" if self._address.startswith(_TLS) else f"if it uses TLS, put {_TLS} first"
-        raise errors.Unreachable(f"no server answers at {self._address}; start one with tde-server, or {hint}")
+        hint = (
+            "check its certificate and yours"
+            if self._address.startswith(_TLS)
+            else f"if it uses TLS, put {_TLS} first"
+        )
+        raise errors.Unreachable(
+            f"no server answers at {self._address}; start one with tde-server, or {hint}"
+        )
 
     def close(self) -> None:
         self._channel.close()
 
     def _call(self, method: MethodDescriptor) -> Any:
         if method not in self._calls:
-            kinds = ("stream" if is_so else "unary" for is_so in (method.client_streaming, method.server_streaming))
+            kinds = (
+                "stream" if is_so else "unary" for is_so in (method.client_streaming, method.server_streaming)
+            )
             path = f"/{method.containing_service.full_name}/{method.name}"
             self._calls[method] = getattr(self._channel, "_".join(kinds))(path)
         return self._calls[method]
@@ -134,5 +150,7 @@ def _bearer(access: Access, *, is_private: bool) -> tuple[tuple[str, str], ...]:
     if not all("!" <= character <= "~" for character in token):
         raise errors.InvalidInput("a token has only ASCII characters, and no spaces")
     if token and not is_private:
-        raise errors.InvalidInput(f"the token would cross the network unencrypted; put {_TLS} before the address")
+        raise errors.InvalidInput(
+            f"the token would cross the network unencrypted; put {_TLS} before the address"
+        )
     return (("authorization", f"Bearer {token}"),) if token else ()

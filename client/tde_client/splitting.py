@@ -20,14 +20,18 @@ def call(
 ) -> Response:
     """`width` is the number of compounds."""
     known = request.DESCRIPTOR.fields_by_name
-    sizes = {name: width if name in _AMOUNTS else 1 for name in (*FIELDS.values(), *_AMOUNTS) if name in known}
+    sizes = {
+        name: width if name in _AMOUNTS else 1 for name in (*FIELDS.values(), *_AMOUNTS) if name in known
+    }
     count = max(len(getattr(request, name)) // size for name, size in sizes.items())
     step = max(1, _NUMBERS // _reply_width(request, width))
     if count <= step:
         return send(request, kind)
     part = type(request)()
     part.CopyFrom(request)
-    whole = {n: columns.take(getattr(request, n)) for n, size in sizes.items() if len(getattr(request, n)) > size}
+    whole = {
+        n: columns.take(getattr(request, n)) for n, size in sizes.items() if len(getattr(request, n)) > size
+    }
     joined: Any = None
     for start in range(0, count, step):
         for name, values in whole.items():

@@ -2,7 +2,6 @@
 
 import functools
 import queue
-import re
 import threading
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
@@ -12,13 +11,10 @@ from google.protobuf.descriptor import Descriptor, MethodDescriptor
 from google.protobuf.message import Message
 from google.rpc import error_details_pb2, status_pb2
 
-from tde_api.columns import MAX_MESSAGE_BYTES
 from tde_api.v1 import streams_pb2
 from tde_client import errors
 
 Response = TypeVar("Response", bound=Message)
-
-_LOOPBACK = re.compile(r"(localhost|127(\.\d+){3}|\[::1\]):\d+")
 
 
 class Backend(Protocol):
@@ -30,8 +26,13 @@ class Backend(Protocol):
 
 
 class Transport:
-    def __init__(self, address: str | None, frozen_files: Sequence[Path] = ()) -> None:
-        self._backend: Backend | None = _embedded(frozen_files) if address is None else _Remote(address)
+    def __init__(self, address: str | None, frozen_files: Sequence[Path] = (), **access: Any) -> None:
+        """`access` has the fields of `remote.Access`."""
+        if address is None and (given := [name for name, value in access.items() if value is not None]):
+            raise errors.InvalidInput(f"{given[0]} is for a connection to a server, and no address is given")
+        self._backend: Backend | None = (
+            _embedded(frozen_files) if address is None else _remote(address, access)
+        )
 
     def call(self, request: Message, response: type[Response]) -> Response:
         (only,) = self.replies(method_of(request), [request], response)
@@ -81,6 +82,10 @@ class Session:
             try:
                 self._waiting.put(wrapped)
                 reply = next(self._replies)
+            except errors.Unreachable:
+                # The stream went down with its server. Another replica, or that one restarted, may answer.
+                self.close()
+                return self._transport.call(request, response)
             except BaseException:
                 # Or the reply to this request would be taken for that of the next.
                 self.close()
@@ -111,58 +116,7 @@ def _embedded(frozen_files: Sequence[Path]) -> Backend:
     return EmbeddedServer(frozen_files)
 
 
-class _Remote:
-    """gRPC is imported here, so that an embedded call starts sooner."""
+def _remote(address: str, access: dict[str, Any]) -> Backend:
+    from tde_client.remote import Access, Remote
 
-    def __init__(self, address: str) -> None:
-        import grpc
-
-        if not re.fullmatch(r"\S+:\d{1,5}", address) or int(address.rpartition(":")[2]) > 65535:
-            raise errors.InvalidInput(f"a server's address is HOST:PORT, not {address!r}")
-        self._address = address
-        options = [
-            ("grpc.max_receive_message_length", MAX_MESSAGE_BYTES),
-            ("grpc.enable_http_proxy", int(not _LOOPBACK.fullmatch(address))),
-            # Find a restarted server soon.
-            ("grpc.initial_reconnect_backoff_ms", 100),
-            ("grpc.max_reconnect_backoff_ms", 1000),
-        ]
-        self._channel = grpc.insecure_channel(address, options)
-
-    def answer(
-        self, method: MethodDescriptor, requests: Iterable[bytes]
-    ) -> Iterator[bytes | status_pb2.Status]:
-        import grpc
-        from grpc_status import rpc_status
-
-        argument = iter(requests) if method.client_streaming else next(iter(requests))
-        kind = "_".join(
-            "stream" if is_so else "unary" for is_so in (method.client_streaming, method.server_streaming)
-        )
-        call = getattr(self._channel, kind)(f"/{method.containing_service.full_name}/{method.name}")
-        for is_last in (method.client_streaming, True):
-            try:
-                yield from call(argument) if method.server_streaming else [call(argument)]
-                return
-            except grpc.RpcError as error:
-                if error.code() != grpc.StatusCode.UNAVAILABLE:
-                    yield rpc_status.from_call(error) or status_pb2.Status(
-                        message=f"{error.code().name}: {error.details()}"
-                    )
-                    return
-                # Safe to repeat once the server is back: a call that changes anything has a request id.
-                if is_last or not self._reconnects():
-                    break
-        raise errors.Unreachable(f"no server answers at {self._address}; start one with tde-server")
-
-    def _reconnects(self) -> bool:
-        import grpc
-
-        try:
-            grpc.channel_ready_future(self._channel).result(timeout=2)
-        except grpc.FutureTimeoutError:
-            return False
-        return True
-
-    def close(self) -> None:
-        self._channel.close()
+    return Remote(address, Access(**access))

@@ -2,9 +2,12 @@
 
 import functools
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
+
+import cachetools
 
 from tde_api.v1 import archive_pb2, common_pb2, streams_pb2
 from tde_core.archive.snapshot import Version
@@ -12,14 +15,16 @@ from tde_core.archive.store import Archive
 from tde_core.archive.user.overlay import SEPARATOR, Overlay, overlay
 from tde_core.archive.user.store import UserStore
 from tde_core.errors import InvalidInput
+from tde_core.evaluation.cache import DEFAULT_MEGABYTES, ModelCache
 from tde_core.evaluation.engine import engine_version
 from tde_core.evaluation.evaluator import Evaluator
-from tde_core.evaluation.precomputed import PrecomputedCache
 from tde_core.streams import draws, opening
 from tde_core.streams.package import Package
 from tde_server.frozen_packages import FrozenPackages
 
 _NONE, _CURRENT = "none", "current"
+# What a package keeps alive, roughly.
+_BYTES_OF_COMPOUND, _BYTES_OF_PAIR = 150_000, 20_000
 
 
 @dataclass(frozen=True)
@@ -38,13 +43,15 @@ class Opened:
 class Library:
     """Safe to share between threads."""
 
-    def __init__(self, folder: Path, frozen_files: Sequence[Path] = ()) -> None:
+    def __init__(
+        self, folder: Path, frozen_files: Sequence[Path] = (), megabytes: float = DEFAULT_MEGABYTES
+    ) -> None:
+        """Half of the memory is for models, and a quarter each for packages and for those drawn from them."""
         self.folder = folder
         self.frozen = FrozenPackages(folder / "packages", frozen_files)
         self.user_store = UserStore(folder)
         self.last_update_check: archive_pb2.UpdateCheck | None = None
-        self._cache = PrecomputedCache(folder / "cache")
-        self.precomputed = self._cache.store
+        self.cache = ModelCache(folder / "cache", megabytes / 2)
         self._archive: Archive | None = None
         self._opening = threading.Lock()
         # Taken now: an upgrade may replace the files under a running server.
@@ -52,7 +59,8 @@ class Library:
         self.snapshot = functools.lru_cache(64)(self._snapshot)
         self.evaluator = functools.lru_cache(64)(self._evaluator)
         self._whole_digest = functools.lru_cache(256)(self.user_store.whole_digest)
-        self._package = functools.lru_cache(256)(self._assemble)
+        self._package = _remembering(self._assemble, megabytes / 4)
+        self._drawn = _remembering(_drawn, megabytes / 4)
 
     @property
     def archive(self) -> Archive:
@@ -101,7 +109,7 @@ class Library:
             _recipe(handle),
         )
         return Opened(
-            _drawn(_Keyed(source, opened.package), handle.draw.seed, handle.draw.index), opened.stamp
+            self._drawn(_Keyed(source, opened.package), handle.draw.seed, handle.draw.index), opened.stamp
         )
 
     def evaluate_all(self, handle: streams_pb2.PackageHandle) -> Iterator[opening.Progress]:
@@ -159,7 +167,7 @@ class Library:
         return overlay(self.archive, self.user_store, view, view.user_data)
 
     def _evaluator(self, view: View) -> Evaluator:
-        return Evaluator(self.snapshot(view), self._cache)
+        return Evaluator(self.snapshot(view), self.cache)
 
     def _assemble(self, version: View, recipe: opening.Recipe) -> Package:
         for _ in opening.evaluate_all(self.evaluator(version), recipe, self.folder):
@@ -179,6 +187,13 @@ def _recipe(handle: streams_pb2.PackageHandle) -> opening.Recipe:
     return opening.Recipe(tuple(handle.compounds), handle.model, handle.gas)
 
 
-@functools.lru_cache(256)
+def _remembering(make: Callable[..., Package], megabytes: float) -> Callable[..., Package]:
+    def size(package: Package) -> int:
+        return _BYTES_OF_COMPOUND * len(package.pures) + _BYTES_OF_PAIR * len(package.pairs)
+
+    kept = cachetools.LRUCache[Any, Package](megabytes * 2**20, size)
+    return cachetools.cached(kept, lock=threading.Lock())(make)
+
+
 def _drawn(keyed: _Keyed, seed: int, index: int) -> Package:
     return draws.drawn(keyed.package, seed, index)

@@ -26,7 +26,9 @@ class JsonFormatter(logging.Formatter):
             "message": record.getMessage(),
             **getattr(record, "fields", {}),
         }
-        return json.dumps(entry | ({"exception": self.formatException(record.exc_info)} if record.exc_info else {}))
+        return json.dumps(
+            entry | ({"exception": self.formatException(record.exc_info)} if record.exc_info else {})
+        )
 
 
 class Monitor(Collector):
@@ -46,7 +48,9 @@ class Monitor(Collector):
         except OSError as error:
             raise InvalidInput(f"cannot serve metrics on {host}:{port}: {error.strerror}") from error
         self._is_served = True
-        return f"http://{f'[{host}]' if ':' in host and '[' not in host else host}:{server.server_port}/metrics"
+        return (
+            f"http://{f'[{host}]' if ':' in host and '[' not in host else host}:{server.server_port}/metrics"
+        )
 
     def record(self, method: str, code: str, seconds: float) -> None:
         if self._is_served:
@@ -60,7 +64,9 @@ class Monitor(Collector):
         cache, version = self._library.cache, self._library.version("")
         yield CounterMetricFamily("tde_evaluations", "Models evaluated.", cache.evaluations)
         yield GaugeMetricFamily("tde_evaluations_waiting", "Calls in or before an evaluation.", cache.waiting)
-        yield GaugeMetricFamily("tde_model_cache_bytes", "Estimated memory of the models held.", cache.bytes_held)
+        yield GaugeMetricFamily(
+            "tde_model_cache_bytes", "Estimated memory of the models held.", cache.bytes_held
+        )
         current = GaugeMetricFamily("tde_archive_info", "The current version.", labels=["version", "digest"])
         current.add_metric([version.name, version.digest], 1)
         yield current

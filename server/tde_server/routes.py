@@ -3,7 +3,7 @@
 import functools
 import logging
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable
 from dataclasses import dataclass
 from types import ModuleType
 from typing import Any
@@ -68,6 +68,7 @@ _FAILURES: dict[type[Exception], tuple[int, str]] = {
     errors.UnknownCompound: (code_pb2.NOT_FOUND, "ECapeInvalidArgument"),
     errors.AmbiguousCompound: (code_pb2.INVALID_ARGUMENT, "ECapeInvalidArgument"),
     errors.UnknownVersion: (code_pb2.NOT_FOUND, "ECapeInvalidArgument"),
+    errors.Busy: (code_pb2.RESOURCE_EXHAUSTED, "ECapeOutOfResources"),
     errors.NotAvailable: (code_pb2.FAILED_PRECONDITION, "ECapeThrmPropertyNotAvailable"),
 }
 _IN_STREAM: dict[str, Callable[[Library, Any], Message]] = {
@@ -84,7 +85,7 @@ class Route:
     takes_stream: bool
     gives_stream: bool
 
-    def answer(self, library: Library, requests: Iterable[bytes]) -> Iterator[bytes | status_pb2.Status]:
+    def answer(self, library: Library, requests: Iterable[bytes]) -> Generator[bytes | status_pb2.Status]:
         """A status is the last item."""
         for request in requests:
             try:
@@ -131,9 +132,11 @@ def _calculate(library: Library, request: streams_pb2.CalculateRequest) -> strea
 def _described(error: Exception) -> streams_pb2.CalculationError:
     if isinstance(error, DecodeError):
         error = errors.InvalidInput("the request's bytes are not of the method's type")
+    elif isinstance(error, MemoryError):
+        error = errors.Busy("the server is out of memory; send fewer states at once")
     elif not isinstance(error, errors.TdeError):
         log.error("A request failed", exc_info=error)
-        error = errors.TdeError(f"a fault in opentde: {type(error).__name__}: {error}")
+        error = errors.TdeError(f"a fault in opentde: {type(error).__name__}; the log has the details")
     code, name = _FAILURES.get(type(error), (code_pb2.INTERNAL, "ECapeUnknown"))
     # The message travels in the trailers, which have little room.
     message = str(error).encode(errors="replace")[:1200].decode(errors="ignore")

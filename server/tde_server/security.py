@@ -29,7 +29,9 @@ class Security:
         if bool(self.certificate) != bool(self.key) or (self.client_ca and not self.key):
             raise InvalidInput("TLS needs both --tls-certificate and --tls-key")
         if self.change_token and (self.allows_changes or self.change_token == self.token):
-            raise InvalidInput("the token for changes must differ from the other, and excludes --allow-changes")
+            raise InvalidInput(
+                "the token for changes must differ from the other, and excludes --allow-changes"
+            )
         if not (is_loopback(host) or self.is_insecure or (self.key and (self.token or self.client_ca))):
             raise InvalidInput(
                 f"others can reach {host}: give --tls-certificate and --tls-key, with --token-file or"

@@ -36,7 +36,9 @@ class Server:
             # Or a second server on this port would silently take a share of the calls.
             ("grpc.so_reuseport", 0),
         ]
-        self._server = grpc.server(ThreadPoolExecutor(MAX_CALLS), options=options, maximum_concurrent_rpcs=MAX_CALLS)
+        self._server = grpc.server(
+            ThreadPoolExecutor(MAX_CALLS), options=options, maximum_concurrent_rpcs=MAX_CALLS
+        )
         self._offered = {name: methods for name, methods in routes.services().items() if name != _LOCAL_ONLY}
         for service, methods in self._offered.items():
             handlers = {method: self._handler(service, method, route) for method, route in methods.items()}
@@ -44,7 +46,9 @@ class Server:
         self._health = health.HealthServicer()
         self._report(health_pb2.HealthCheckResponse.NOT_SERVING)
         health_pb2_grpc.add_HealthServicer_to_server(self._health, self._server)
-        reflection.enable_server_reflection([*self._offered, health.SERVICE_NAME, reflection.SERVICE_NAME], self._server)
+        reflection.enable_server_reflection(
+            [*self._offered, health.SERVICE_NAME, reflection.SERVICE_NAME], self._server
+        )
         self.address = self._listen(f"[{host}]" if ":" in host and not host.startswith("[") else host, port)
         self._server.start()
 
@@ -67,19 +71,28 @@ class Server:
                 return f"{host}:{self._server.add_secure_port(address, credentials)}"
             return f"{host}:{self._server.add_insecure_port(address)}"
         except RuntimeError as error:
-            raise InvalidInput(f"cannot listen on {address}: the port is in use, or the host is not this one") from error
+            raise InvalidInput(
+                f"cannot listen on {address}: the port is in use, or the host is not this one"
+            ) from error
 
-    def _handler(self, service: str, method: str, route: routes.Route) -> "grpc.RpcMethodHandler[bytes, bytes]":
+    def _handler(
+        self, service: str, method: str, route: routes.Route
+    ) -> "grpc.RpcMethodHandler[bytes, bytes]":
         name, is_change = f"{service.rpartition('.')[2]}/{method}", service == _CHANGING
         is_guarded = is_change or bool(self._security.token)
 
         def replies(requests: Iterable[bytes], context: grpc.ServicerContext) -> Iterator[bytes]:
             started, code = time.perf_counter(), grpc.StatusCode.CANCELLED
             try:
-                if is_guarded and (refusal := self._security.refusal(context.invocation_metadata(), is_change=is_change)):
+                if is_guarded and (
+                    refusal := self._security.refusal(context.invocation_metadata(), is_change=is_change)
+                ):
                     code = refusal[0]
                     context.abort(*refusal)
-                with interruption.only_while(context.is_active), closing(route.answer(self._library, requests)) as found:
+                with (
+                    interruption.only_while(context.is_active),
+                    closing(route.answer(self._library, requests)) as found,
+                ):
                     for reply in found:
                         if not isinstance(reply, bytes):
                             status = rpc_status.to_status(reply)
@@ -96,4 +109,6 @@ class Server:
             return grpc.stream_stream_rpc_method_handler(replies)
         if route.gives_stream:
             return grpc.unary_stream_rpc_method_handler(lambda request, context: replies([request], context))
-        return grpc.unary_unary_rpc_method_handler(lambda request, context: b"".join(replies([request], context)))
+        return grpc.unary_unary_rpc_method_handler(
+            lambda request, context: b"".join(replies([request], context))
+        )

@@ -99,6 +99,18 @@ class Snapshot:
         )
         return {tuple(keys.split("|")): count for keys, count in rows}
 
+    def systems(self, size: int) -> list[tuple[str, ...]]:
+        """The keys of each system of so many compounds that has data, in order."""
+        return sorted(self.value_counts(size))
+
+    def reactions(self) -> list[str]:
+        """The term of each set of compounds that has data on a reaction, in order."""
+        rows = self._database.query(
+            "SELECT DISTINCT term FROM (SELECT term, record AS id FROM terms) r"
+            f" WHERE term >= 'reaction:' AND term < 'reaction;' AND {self._is_member} ORDER BY term"
+        )
+        return [term for (term,) in rows]
+
     def data_set_count(self, key: str) -> int:
         return len(self.records(system_term([key])))
 

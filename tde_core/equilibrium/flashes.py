@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tde_core import interruption
 from tde_core.compiling import INTEGER, INTEGERS, MATRIX, entry_point, kernel
 from tde_core.constants import Floats, Ints
 from tde_core.equilibrium import searches
@@ -74,7 +75,17 @@ def flash(table: Floats, z: Floats, given: Mapping[str, Floats]) -> Equilibria:
     variables, status = np.ones((len(z), len(VARIABLES))), np.zeros(len(z), np.int64)
     variables[:, first], variables[:, second] = given[names[0]], given[names[1]]
     phases = (np.array(z, float, order="C"), np.empty(z.shape), np.empty(z.shape))
-    _flash_all(table.copy(), new_workspace(len(table)), first, second, variables, *phases, status)
+    # No call interrupts a kernel, so it gets no more than about a second's work.
+    models, work, step = table.copy(), new_workspace(len(table)), 1 + 20_000 // len(table) ** 2
+    for start in range(0, max(len(z), 1), step):
+        interruption.check()
+        _flash_all(
+            models,
+            work,
+            first,
+            second,
+            *(part[start : start + step] for part in (variables, *phases, status)),
+        )
     return Equilibria(status, variables, *phases)
 
 

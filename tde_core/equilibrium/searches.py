@@ -31,7 +31,6 @@ from tde_core.equilibrium.workspace import (
 )
 from tde_core.models import mixture, volume
 
-
 _FIRST_GUESS = math.log(320.0)
 _PROPOSALS = 5
 

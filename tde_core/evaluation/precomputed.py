@@ -6,13 +6,12 @@ A system's models are filed under a fingerprint of all that they were evaluated 
 import json
 import logging
 import zlib
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 from tde_core.archive.database import Database
 from tde_core.errors import ArchiveError
-from tde_core.evaluation.cache import ModelCache, Result
 from tde_core.evaluation.engine import engine_version
 
 log = logging.getLogger(__name__)
@@ -87,20 +86,3 @@ class Store:
 
     def close(self) -> None:
         self._database.close()
-
-
-class PrecomputedCache(ModelCache):
-    """Looks in the store before it evaluates."""
-
-    def __init__(self, folder: Path) -> None:
-        super().__init__(folder)
-        self.store = Store(folder)
-
-    def get(
-        self, key: tuple[str, ...], make: Callable[[], Result], read: Callable[[dict[str, Any]], Result]
-    ) -> Result:
-        def stored_or_made() -> Result:
-            text = self.store.find(key)
-            return read(json.loads(text)) if text else make()
-
-        return super().get(key, stored_or_made, read)

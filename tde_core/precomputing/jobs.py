@@ -5,7 +5,7 @@ import json
 import logging
 import zlib
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from typing import Any, cast
 
 import numpy as np
@@ -14,7 +14,7 @@ from tde_core.archive.records import Record
 from tde_core.archive.snapshot import Snapshot, Version
 from tde_core.errors import InvalidInput, NotAvailable
 from tde_core.evaluation.binary import binodal, on_demand
-from tde_core.evaluation.cache import ModelCache, Result
+from tde_core.evaluation.cache import ModelCache, Result, encoded
 from tde_core.evaluation.engine import engine_version
 from tde_core.evaluation.evaluator import Evaluator
 from tde_core.evaluation.precomputed import entry_name
@@ -121,9 +121,7 @@ class _Recorder(ModelCache):
     ) -> Result:
         name = entry_name(key)
         if name not in self.entries:
-            self.entries[name] = zlib.compress(
-                json.dumps(asdict(cast(Any, make())), allow_nan=False).encode()
-            )
+            self.entries[name] = zlib.compress(encoded(make()))
         if name not in self._results:
             self._results[name] = read(json.loads(zlib.decompress(self.entries[name])))
         return cast(Result, self._results[name])

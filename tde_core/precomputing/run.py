@@ -7,7 +7,6 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from tde_core.archive import listing
 from tde_core.archive.content import DataSet
 from tde_core.archive.records import Record, system_term
 from tde_core.archive.snapshot import Snapshot
@@ -47,7 +46,7 @@ class Run:
             retries_failed,
         )
         self._reactions = defaultdict(list)
-        for term in listing.terms(snapshot, "reaction:"):
+        for term in snapshot.reactions():
             for key in term.partition(":")[2].split("|"):
                 self._reactions[key].append(term)
         self._records = functools.lru_cache(1024)(snapshot.records)

@@ -11,6 +11,7 @@ from typing import Any, Protocol
 
 from tde_core.errors import InvalidInput
 from tde_core.precomputing import jobs
+from tde_core.streams.opening import usable_cores
 
 _CONNECT_SECONDS = 20
 
@@ -23,10 +24,6 @@ class Workers(Protocol):
     def submit(self, job: jobs.Job) -> Future[Any]: ...
 
     def capacity(self) -> int: ...
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @contextmanager

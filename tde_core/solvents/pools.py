@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from tde_core.archive import listing
 from tde_core.archive.content import DataSet
 from tde_core.compounds.identity import Compound
 from tde_core.errors import NotAvailable
@@ -50,7 +49,7 @@ def pool(evaluator: Evaluator, name: str) -> tuple[Candidate, ...]:
             lines = COMMON_FILE.read_text(encoding="utf-8").splitlines()
             keys = [line.split()[0] for line in lines if not line.startswith("#")]
         else:
-            keys = [key for (key,) in listing.systems(snapshot, 1)]
+            keys = [key for (key,) in snapshot.systems(1)]
         compounds = (compound for key in sorted(keys) for compound in snapshot.compounds("key", key))
         found = (described(evaluator, compound) for compound in compounds if compound.inchi)
         return _Pool(tuple(one for one in found if one.coldest))

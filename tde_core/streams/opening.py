@@ -8,6 +8,7 @@ import json
 import os
 import subprocess
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
@@ -29,6 +30,8 @@ from tde_core.streams.package import MAX_COMPOUNDS, Package, assemble, choice, d
 # A helper takes about this long to start, in seconds.
 _WORTH_HELPING = 8.0
 _MAX_HELPERS = 7
+# However many callers open packages, there is one set of helpers.
+_HELPING = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -98,9 +101,15 @@ def _steps(evaluator: Evaluator, recipe: Recipe) -> Iterator[tuple[str, Callable
         yield f"{pures[i].compound.name} + {pures[j].compound.name}", partial(open_package, evaluator, pair)
 
 
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 def _start_helpers(stack: ExitStack, evaluator: Evaluator, recipe: Recipe, folder: Path) -> None:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    count = min(cores - 1, _MAX_HELPERS)
+    if not _HELPING.acquire(blocking=False):
+        return
+    stack.callback(_HELPING.release)
+    count = min(usable_cores() - 1, _MAX_HELPERS)
     for place in range(count):
         job = {
             "folder": str(folder),

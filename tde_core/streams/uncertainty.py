@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from tde_core import interruption
 from tde_core.constants import COVERAGE, Floats
 from tde_core.equilibrium import flashes
 from tde_core.errors import InvalidInput
@@ -76,6 +77,7 @@ def budget_of(
     """For `centre`, which `calculate` gives for the package as it is."""
     budget: Budget = {}
     for subject in models:
+        interruption.check()
         for k, variant in enumerate(curves.variants(subject.model, STEP)):
             change = calculate(subject.replaced(package, variant)) - centre
             # At the edge of what can be solved, the step the other way may succeed.

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from typing import cast
 
 from tde_api.v1 import precompute_pb2 as api
-from tde_core.archive import listing
 from tde_core.errors import InvalidInput, UnknownCompound
 from tde_core.evaluation.evaluator import Evaluator
+from tde_core.evaluation.precomputed import Store
 from tde_core.models.model import Basis
 from tde_server import messages
 from tde_server.library import Library
@@ -23,12 +23,12 @@ def precompute(library: Library, request: api.PrecomputeRequest) -> Iterator[api
     evaluator, stamp = library.evaluator(version), library.stamp(version)
     snapshot = evaluator.snapshot
     chosen = [_keys(evaluator, system) for system in request.systems]
-    systems = run.with_compounds(chosen or [*listing.systems(snapshot, 1), *listing.systems(snapshot, 2)])
+    systems = run.with_compounds(chosen or [*snapshot.systems(1), *snapshot.systems(2)])
     described = functools.cache(lambda key: messages.compound(evaluator.resolve(key)))
     with workers.started(request.scheduler, request.workers) as started:
-        for outcome in run.Run(snapshot, library.precomputed, started, retries_failed=request.retry).outcomes(
-            systems
-        ):
+        for outcome in run.Run(
+            snapshot, Store(library.folder / "cache"), started, retries_failed=request.retry
+        ).outcomes(systems):
             summary = outcome.summary
             yield api.PrecomputeResponse(
                 total=len(systems),

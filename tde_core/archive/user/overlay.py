@@ -109,6 +109,9 @@ class Overlay(Snapshot):
                 counts[keys] = counts.get(keys, 0) + record.value_count
         return counts
 
+    def reactions(self) -> list[str]:
+        return sorted({*super().reactions(), *(term for term in self._index if term.startswith("reaction:"))})
+
     def _subject(self, record: Record) -> tuple[str, frozenset[str], frozenset[str]] | None:
         data = record.content
         if not isinstance(data, DataSet):
