@@ -10,6 +10,7 @@ from pathlib import Path
 import click
 
 from tde_core.home import data_folder
+from tde_server import access
 from tde_updater import terminal
 
 
@@ -21,7 +22,15 @@ from tde_updater import terminal
     "--host",
     default="127.0.0.1",
     show_default=True,
-    help="The address to listen on. Calls are neither encrypted nor authenticated.",
+    help="The address to listen on. Nothing is encrypted, and gRPC calls are not authenticated.",
+)
+@click.option(
+    "--web", type=click.IntRange(0, 65535), metavar="PORT", help="Also serve web pages. 0 takes a free port."
+)
+@click.option(
+    "--token-file",
+    type=click.Path(path_type=Path),
+    help=f"Holds the token that the pages ask for; or set {access.VARIABLE}. Needed beyond loopback.",
 )
 @click.option(
     "--frozen",
@@ -39,7 +48,7 @@ from tde_updater import terminal
 )
 @terminal.json_option
 @click.version_option(package_name="opentde")
-def command(port: int, host: str, frozen: tuple[Path, ...], check_every: float, as_json: bool) -> None:
+def command(port: int, host: str, web: int | None, token_file: Path | None, frozen: tuple[Path, ...], check_every: float, as_json: bool) -> None:
     """Serve evaluated properties over gRPC until stopped. TDE_HOME names the data folder."""
     # gRPC's own log would repeat the errors that are reported here.
     os.environ.setdefault("GRPC_VERBOSITY", "NONE")
@@ -52,11 +61,21 @@ def command(port: int, host: str, frozen: tuple[Path, ...], check_every: float, 
     for file in frozen:
         library.frozen.get(file.stem)
     version = library.version("")
+    pages = None
+    if web is not None:
+        from tde_server.web import serving
+
+        pages = serving.serve(library, host, web, access.read_token(token_file))
+    elif token_file:
+        raise click.UsageError("--token-file guards only the web pages, so it needs --web")
     server, stopping = Server(library, host, port), threading.Event()
     for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, lambda *_: stopping.set())
     summary = {"address": server.address, "version": version.name, "digest": version.digest}
-    terminal.show(summary, as_json, f"Serving version {version.name} on {server.address}")
+    words = f"Serving version {version.name} on {server.address}"
+    if pages:
+        summary["web"], words = pages, f"{words}\nWeb pages at {pages}"
+    terminal.show(summary, as_json, words)
     threading.Thread(target=warm_up.load_kernels, daemon=True).start()
     if check_every:
         threading.Thread(target=watch, args=(library, check_every, stopping), daemon=True).start()

@@ -18,12 +18,13 @@ from tde_api.v1 import (
     data_pb2,
     evaluation_pb2,
     pure_pb2,
+    reports_pb2,
     streams_pb2,
     user_data_pb2,
 )
 from tde_core import errors
 from tde_server.library import Library
-from tde_server.services import archive, data, evaluation, packages, pure, streams, user_data
+from tde_server.services import archive, data, evaluation, packages, pure, reports, streams, user_data
 from tde_server.services.cape_open import compounds, equilibrium, lists, routines
 
 log = logging.getLogger(__name__)
@@ -33,6 +34,7 @@ _HANDLERS: dict[ModuleType, tuple[ModuleType, ...]] = {
     pure_pb2: (pure,),
     streams_pb2: (streams, packages),
     evaluation_pb2: (evaluation,),
+    reports_pb2: (reports,),
     archive_pb2: (archive,),
     data_pb2: (data,),
     user_data_pb2: (user_data,),

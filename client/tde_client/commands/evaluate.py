@@ -7,17 +7,25 @@ import click
 
 from tde_api.v1 import evaluation_pb2
 from tde_client import receipts
-from tde_client.commands import binary_report, compound_report, options
+from tde_client.commands import binary_report, compound_report, options, page_report
 from tde_client.commands.output import LEGEND, show, stamped
 
 
 @click.command(params=[*compound_report.OPTIONS, *binary_report.OPTIONS])
 @click.argument("compounds", nargs=-1, required=True, metavar="COMPOUND [COMPOUND]")
+@click.option(
+    "--report", "page", type=click.Path(path_type=Path), help="Also write the web page, as one HTML file."
+)
 @options.model
 @options.receipt
 @options.common
 def evaluate(
-    common: options.Common, compounds: tuple[str, ...], model: str, receipt: Path | None, **given: Any
+    common: options.Common,
+    compounds: tuple[str, ...],
+    model: str,
+    receipt: Path | None,
+    page: Path | None,
+    **given: Any,
 ) -> None:
     """Show the models of a compound or a pair, with the papers used and rejected."""
     request = evaluation_pb2.EvaluateRequest(
@@ -29,6 +37,8 @@ def evaluate(
     )
     with common.transport() as transport:
         response = transport.call(request, evaluation_pb2.EvaluateResponse)
+        if page:
+            page_report.save(page, transport, request, response)
     if receipt:
         receipts.save(receipt, request, response)
     report = binary_report if response.HasField("binary") else compound_report

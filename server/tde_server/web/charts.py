@@ -1,0 +1,180 @@
+"""Charts as inline SVG. The legend is HTML, where it can wrap and never covers a point."""
+
+import io
+import math
+import re
+import threading
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import matplotlib
+import numpy as np
+from markupsafe import Markup, escape
+from matplotlib import ticker
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from tde_core.constants import Floats
+from tde_server.web import wording
+
+# Okabe and Ito's, which most colour-blind people can tell apart.
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7b3294")
+INK, OTHERS, REJECTED, BAND = "#1c2530", "#40668c", "#a3a3a3", "#f0c75e"
+SHAPES = {"o": "●", "s": "■", "^": "▲", "D": "◆", "v": "▼", "<": "◀", ">": "▶", "x": "✕", "*": "★"}
+
+_STYLE: Any = {
+    "svg.fonttype": "none",
+    "svg.hashsalt": "opentde",
+    "text.parse_math": False,
+    "font.size": 9,
+    "axes.formatter.useoffset": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.edgecolor": "#66707a",
+    "grid.color": "#e9ecef",
+}
+# The style is set for the whole process while a chart is drawn.
+_drawing = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Line:
+    x: Floats
+    y: Floats
+    label: str = ""
+    colour: str = INK
+    is_dashed: bool = False
+
+
+@dataclass(frozen=True)
+class Band:
+    x: Floats
+    low: Floats
+    high: Floats
+    label: str = ""
+    colour: str = BAND
+
+
+@dataclass(frozen=True)
+class Marks:
+    """`tip` is shown when the pointer rests on one."""
+
+    x: Floats
+    y: Floats
+    error: Floats | None = None
+    label: str = ""
+    tip: str = ""
+    colour: str = OTHERS
+    shape: str = "o"
+    is_hollow: bool = False
+
+
+@dataclass
+class Panel:
+    y_label: str
+    parts: list[Line | Band | Marks] = field(default_factory=list)
+    is_log: bool = False
+    limits: tuple[float, float] | None = None
+    height: float = 3.6
+
+
+def chart(
+    x_label: str, panels: Sequence[Panel], x_limits: tuple[float, float] | None = None, width: float = 9.6
+) -> Markup:
+    """Panels one above the other, with one x axis. Sizes are in inches of 96 pixels."""
+    left, bottom, gap, top = 0.82, 0.48, 0.14, 0.1
+    height = bottom + top + sum(panel.height + gap for panel in panels) - gap
+    tips: list[str] = []
+    with _drawing, matplotlib.rc_context(_STYLE):
+        figure, below = Figure((width, height)), height - top
+        for panel in panels:
+            below -= panel.height
+            axes = figure.add_axes(
+                (left / width, below / height, 1 - (left + 0.2) / width, panel.height / height),
+                sharex=figure.axes[0] if figure.axes else None,
+            )
+            _draw(axes, panel, tips, width)
+            axes.tick_params(labelbottom=panel is panels[-1])
+            below -= gap
+        axes.set_xlabel(x_label)
+        if x_limits:
+            axes.set_xlim(x_limits)
+        text = io.StringIO()
+        figure.savefig(text, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
+    svg = text.getvalue().partition("<svg")[2].partition(">")[2]
+    svg = re.sub(r"font(-family)?: ?([\d.]+px )?'DejaVu Sans'[^;\"]*", _plain_font, svg)
+    svg = re.sub(r'<g id="tip-(\d+)">', lambda found: f"<g><title>{escape(tips[int(found[1])])}</title>", svg)
+    svg = re.sub(r'<g id="[a-z\d.]+_\d+">', "<g>", re.sub(r"\n *", " ", svg))
+    opening = Markup('<figure><svg role="img" aria-label="{} against {}" viewBox="0 0 {:g} {:g}" width="{:.0f}">')
+    opening = opening.format(panels[0].y_label, x_label, 72 * width, 72 * height, 96 * width)
+    return opening + Markup(svg) + _legend(panels) + Markup("</figure>")
+
+
+def padded(values: Floats, is_log: bool = False, share: float = 0.05) -> tuple[float, float] | None:
+    """Limits with a margin around the values that can be drawn; None if there are none."""
+    with np.errstate(all="ignore"):
+        scaled = np.log(values) if is_log else values
+    scaled = scaled[np.isfinite(scaled)]
+    if not len(scaled):
+        return None
+    margin = share * float(np.ptp(scaled)) or 0.01 * abs(float(scaled[0])) or 1.0
+    low, high = float(scaled.min()) - margin, float(scaled.max()) + margin
+    return (math.exp(max(low, -700)), math.exp(min(high, 700))) if is_log else (low, high)
+
+
+def _plain_font(found: re.Match[str]) -> str:
+    return f"font-size: {found[2].strip()}" if found[2] else "font-family: inherit"
+
+
+def _draw(axes: Axes, panel: Panel, tips: list[str], width: float) -> None:
+    crowd = sum(len(part.x) for part in panel.parts if isinstance(part, Marks)) * 9.6 / width
+    size, faintness = (4.5, 0.55) if crowd < 150 else (3.4, 0.35) if crowd < 600 else (2.6, 0.16)
+    for part in panel.parts:
+        if isinstance(part, Band):
+            axes.fill_between(part.x, part.low, part.high, color=part.colour, alpha=0.4, linewidth=0)
+        elif isinstance(part, Line):
+            style = (0, (4, 2)) if part.is_dashed else "-"
+            axes.plot(part.x, part.y, color=part.colour, linestyle=style, linewidth=1.3, zorder=5)
+        elif len(part.x):
+            if part.error is not None:
+                ends = np.column_stack([part.y - part.error, part.y + part.error, np.nan * part.y])
+                axes.plot(np.repeat(part.x, 3), ends.ravel(), color=part.colour, lw=0.7, alpha=faintness)
+            (drawn,) = axes.plot(part.x, part.y, part.shape, color=part.colour, markersize=size, zorder=3)
+            drawn.set_markeredgewidth(0.9 if part.is_hollow or part.shape == "x" else 0)
+            if part.shape == "*":
+                drawn.set(markersize=13, zorder=6, markeredgecolor="white", markeredgewidth=0.6)
+            if part.is_hollow:
+                drawn.set_markerfacecolor("white")
+            drawn.set_gid(f"tip-{len(tips)}")
+            tips.append(part.tip or part.label)
+    axes.set_ylabel(panel.y_label)
+    if panel.is_log:
+        axes.set_yscale("log")
+        axes.yaxis.set_minor_locator(ticker.NullLocator())
+    if panel.limits:
+        axes.set_ylim(panel.limits)
+    low, high = axes.get_ylim()
+    if panel.is_log and high < 300 * low:
+        axes.yaxis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
+    axes.yaxis.set_major_formatter(ticker.FuncFormatter(lambda value, _: _tick(value, high - low)))
+
+
+def _tick(value: float, extent: float) -> str:
+    is_zero = value <= 0 and abs(value) < 1e-12 * extent
+    return "0" if is_zero else re.sub("^1×", "", wording.number(value))
+
+
+def _legend(panels: Sequence[Panel]) -> Markup:
+    keys: dict[str, tuple[str, str]] = {}
+    for part in (part for panel in panels for part in panel.parts if part.label and len(part.x)):
+        if isinstance(part, Marks):
+            sign = "○" if part.is_hollow else SHAPES[part.shape]
+        elif isinstance(part, Line):
+            sign = "╍╍" if part.is_dashed else "━━"
+        else:
+            sign = "█"
+        keys.setdefault(part.label, (part.colour, sign))
+    entry = Markup('<li><b style="color:{}">{}</b> {}</li>')
+    entries = Markup("").join(entry.format(*key, label) for label, key in keys.items())
+    return Markup('<ul class="legend">{}</ul>').format(entries) if keys else Markup("")
