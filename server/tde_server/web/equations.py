@@ -29,6 +29,7 @@ FORMULAS = {
     "critical-power-series": f"ln y = a₀ ln τ + Σ aₖ₊₁Tₖ; {_SERIES}, and {_TAU}",
     "melting-polynomial": f"y = Σ aₖτᵏ; {_TAU}",
     "redlich-kister": "x₁x₂ Σ (Aₖ + Bₖt + Cₖt²)(x₁ − x₂)ᵏ / (1 − skew (x₁ − x₂)); t = T_centre/T − 1; in SI units",
+    "peng-robinson": "k₁₂ = k₀ + k₁(T₀/T − 1), T₀ = 298.15 K",
     "nrtl": f"The coefficients are τ₁₂ and τ₂₁, and G = exp(−ατ). {_THETA}",
     "uniquac": f"The coefficients are ln τ₁₂ and ln τ₂₁. {_THETA}",
     "wilson": f"The coefficients are ln Λ₁₂ and ln Λ₂₁. {_THETA}",

@@ -44,10 +44,13 @@ def sets(visit: Visit) -> Page:
 def one_set(visit: Visit) -> Page:
     request = data_pb2.GetDataSetRequest(id=visit.text("id"), at=visit.pinned)
     found = data.get_data_set(visit.library, request).data_set
-    return Page(f"Data set {found.id}", visit.render("set.html", found=found))
+    return Page(f"Data set {found.id}", visit.render("set.html", found=found, rejected=set(found.rejected_points)))
 
 
-def reject(visit: Visit) -> Redirect:
+def reject(visit: Visit) -> Page | Redirect:
+    if visit.text("only_points") and not visit.text("point"):
+        visit.errors["point"] = "Tick the points first."
+        return one_set(visit)
     request = api.RejectDataRequest(at=visit.text("at"), target=_target(visit), reason=visit.text("reason"))
     return _effect(visit, lambda: user_data.reject_data(visit.library, request).change)
 
@@ -116,9 +119,7 @@ def _measured(one: data_pb2.DataSet) -> str:
 
 
 def _target(visit: Visit) -> api.DataTarget:
-    points = [parsed(text, "") for text in visit.args.getlist("point")]
-    if visit.text("only_points") and not points:
-        raise InvalidInput("tick the points first")
+    points = [] if visit.text("whole") else [parsed(text, "") for text in visit.args.getlist("point")]
     if not all(point.is_integer() and 0 < point < 2**31 for point in points):
         raise InvalidInput("points are whole numbers, from 1")
     return api.DataTarget(name=visit.text("id"), points=map(int, points))

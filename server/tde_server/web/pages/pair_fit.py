@@ -29,6 +29,7 @@ class _Run:
     pures: tuple[Pure, ...]
     gas: str
     view: View
+    is_unweighted: bool
     fits: dict[str, Fitted] = field(default_factory=dict)
     finished: tuple[str, ...] = ()
 
@@ -91,7 +92,7 @@ def start(visit: Visit) -> Page | Redirect:
         given, order = distinct(visit.evaluator, shown.asked)
         pures = tuple(given[i] for i in order)
         chosen = replace(options, gas=on_demand.usual_gas(visit.evaluator, pures) if gas == "auto" else gas)
-        job.state = run = _Run(pures, chosen.gas, visit.view)
+        job.state = run = _Run(pures, chosen.gas, visit.view, set(weights.values()) == {1.0})
         for equation in equations:
             found = steering.fit(visit.evaluator, pures, equation, chosen, weights, partial(watch, job, equation))
             job.state = run = replace(run, fits=run.fits | {equation: found}, finished=(*run.finished, equation))

@@ -29,6 +29,11 @@ class _Rival:
     reason: str = ""
 
     @property
+    def at_dilution(self) -> Floats:
+        assert self.ln_gamma is not None
+        return np.exp([self.ln_gamma[0, 0], self.ln_gamma[-1, 1]])
+
+    @property
     def splits(self) -> bool:
         return self.ln_gamma is not None and pair_curves.splits(self.ln_gamma)
 

@@ -1,5 +1,7 @@
 """The history of the archive, its updates, and what a change does to chosen compounds."""
 
+from itertools import combinations
+
 from tde_api.v1 import archive_pb2, evaluation_pb2
 from tde_core.errors import InvalidInput
 from tde_core.streams.package import MAX_COMPOUNDS
@@ -11,7 +13,9 @@ def history(visit: Visit) -> Page:
     status = archive.get_status(visit.library, archive_pb2.GetStatusRequest())
     by_id = {version.id: version for version in visit.library.archive.versions()}
     rows = [(one, by_id[one.parent]) for one in reversed(by_id.values()) if one.parent is not None]
-    return Page("Versions", visit.render("versions.html", status=status, rows=rows, **_form(visit)))
+    waiting = [name for name in status.updates.available if name not in {one.name for one, _ in rows}]
+    body = visit.render("versions.html", status=status, rows=rows, waiting=waiting, **_form(visit))
+    return Page("Versions", body)
 
 
 def impact(visit: Visit) -> Page:
@@ -28,7 +32,9 @@ def impact(visit: Visit) -> Page:
             request.compounds.extend(form["compounds"])
             request.old_version, request.new_version = visit.text("old"), visit.text("new")
             found = evaluation.compare_versions(visit.library, request)
-    return Page("Impact of a change", visit.render("impact.html", found=found, **form))
+    # In the order of the comparison: each compound, then each pair.
+    systems = [*combinations(form["compounds"], 1), *combinations(form["compounds"], 2)] if found else []
+    return Page("Impact of a change", visit.render("impact.html", found=found, systems=systems, **form))
 
 
 def _form(visit: Visit) -> dict[str, list[str]]:
