@@ -48,7 +48,15 @@ from tde_updater import terminal
 )
 @terminal.json_option
 @click.version_option(package_name="opentde")
-def command(port: int, host: str, web: int | None, token_file: Path | None, frozen: tuple[Path, ...], check_every: float, as_json: bool) -> None:
+def command(
+    port: int,
+    host: str,
+    web: int | None,
+    token_file: Path | None,
+    frozen: tuple[Path, ...],
+    check_every: float,
+    as_json: bool,
+) -> None:
     """Serve evaluated properties over gRPC until stopped. TDE_HOME names the data folder."""
     # gRPC's own log would repeat the errors that are reported here.
     os.environ.setdefault("GRPC_VERBOSITY", "NONE")

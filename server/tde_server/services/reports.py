@@ -5,7 +5,9 @@ from tde_core.errors import InvalidInput
 from tde_server.library import Library
 
 
-def write_report(library: Library, request: reports_pb2.WriteReportRequest) -> reports_pb2.WriteReportResponse:
+def write_report(
+    library: Library, request: reports_pb2.WriteReportRequest
+) -> reports_pb2.WriteReportResponse:
     # They load the templates and the plotting library, which no other call needs.
     from werkzeug.datastructures import MultiDict
 
@@ -25,7 +27,9 @@ def write_report(library: Library, request: reports_pb2.WriteReportRequest) -> r
         "T": f"{options.isotherm!r}" * options.HasField("isotherm"),
         "x": f"{options.isopleth!r}" * options.HasField("isopleth"),
     }
-    listed = [("c", one) for one in asked.compounds] + [("family", f) for f in asked.compound_options.equations]
+    listed = [("c", one) for one in asked.compounds] + [
+        ("family", f) for f in asked.compound_options.equations
+    ]
     view = library.version(asked.at)
     html = report.document(Visit(library, view, MultiDict([*args.items(), *listed])))
     return reports_pb2.WriteReportResponse(html=html, stamp=library.stamp(view))

@@ -15,7 +15,18 @@ from tde_server.access import Token
 from tde_server.library import Library
 from tde_server.web import guards, report
 from tde_server.web.jobs import Busy, Job, Jobs
-from tde_server.web.pages import compound, curve, data, pair, pair_fit, pair_models, search, stream, versions
+from tde_server.web.pages import (
+    compound,
+    curve,
+    data,
+    eos_fit,
+    pair,
+    pair_fit,
+    pair_models,
+    search,
+    stream,
+    versions,
+)
 from tde_server.web.visit import Download, Page, Redirect, Visit, unframed
 
 Maker = Callable[[Visit], Page | Download | Redirect]
@@ -40,6 +51,8 @@ _EVALUATED: dict[str, Maker] = {
 _CURRENT: dict[str, Maker] = {
     "/versions": versions.history,
     "/data": data.own,
+    "/compound/fit": eos_fit.page,
+    "/compound/fit.json": eos_fit.package,
     "/pair/fit": pair_fit.page,
     "/pair/fit.json": pair_fit.package,
     "/compound/table.csv": curve.table_file,
@@ -52,6 +65,7 @@ _ACTIONS: dict[str, Maker] = {
     "/data/reject": data.reject,
     "/data/restore": data.restore,
     "/data/remove": data.remove,
+    "/compound/fit": eos_fit.start,
     "/pair/fit": pair_fit.start,
 }
 _STATUSES = {errors.UnknownCompound: 404, errors.UnknownVersion: 404, errors.NotAvailable: 404, Busy: 503}
@@ -144,7 +158,9 @@ class _Site:
             visit = self._visit()
         except errors.TdeError:
             return _bare("failure.html", status, message=str(error))
-        return self._answer(visit, Page("No answer", visit.render("failure.html", message=str(error))), status)
+        return self._answer(
+            visit, Page("No answer", visit.render("failure.html", message=str(error))), status
+        )
 
     def refusal(self, error: HTTPException) -> Response:
         too_large = f"A file may have up to {MAX_FILE_BYTES // 2**20} MiB."
@@ -169,4 +185,3 @@ class _Site:
         path = request.path if request.method != "POST" or request.path in _CURRENT else "/data"
         known = [version for version in archive.versions() if version.parent is not None]
         return Response(visit.framed(made, path=path, versions=known, current=archive.current()), status)
-

@@ -106,7 +106,9 @@ def chart(
     svg = re.sub(r"font(-family)?: ?([\d.]+px )?'DejaVu Sans'[^;\"]*", _plain_font, svg)
     svg = re.sub(r'<g id="tip-(\d+)">', lambda found: f"<g><title>{escape(tips[int(found[1])])}</title>", svg)
     svg = re.sub(r'<g id="[a-z\d.]+_\d+">', "<g>", re.sub(r"\n *", " ", svg))
-    opening = Markup('<figure><svg role="img" aria-label="{} against {}" viewBox="0 0 {:g} {:g}" width="{:.0f}">')
+    opening = Markup(
+        '<figure><svg role="img" aria-label="{} against {}" viewBox="0 0 {:g} {:g}" width="{:.0f}">'
+    )
     opening = opening.format(panels[0].y_label, x_label, 72 * width, 72 * height, 96 * width)
     return opening + Markup(svg) + _legend(panels) + Markup("</figure>")
 
@@ -129,13 +131,20 @@ def _plain_font(found: re.Match[str]) -> str:
 
 def _draw(axes: Axes, panel: Panel, tips: list[str], width: float) -> None:
     crowd = sum(len(part.x) for part in panel.parts if isinstance(part, Marks)) * 9.6 / width
-    size, faintness = (4.5, 0.55) if crowd < 150 else (3.4, 0.35) if crowd < 600 else (2.6, 0.16)
+    size, faintness = (4.8, 0.5) if crowd < 120 else (4.0, 0.25) if crowd < 500 else (3.2, 0.08)
     for part in panel.parts:
         if isinstance(part, Band):
-            axes.fill_between(part.x, part.low, part.high, color=part.colour, alpha=0.4, linewidth=0)
+            axes.fill_between(
+                part.x,
+                part.low,
+                part.high,
+                color=part.colour,
+                alpha=0.4 if part.colour == BAND else 0.18,
+                linewidth=0,
+            )
         elif isinstance(part, Line):
             style = (0, (4, 2)) if part.is_dashed else "-"
-            axes.plot(part.x, part.y, color=part.colour, linestyle=style, linewidth=1.3, zorder=5)
+            axes.plot(part.x, part.y, color=part.colour, linestyle=style, linewidth=1.2, zorder=4)
         elif len(part.x):
             if part.error is not None:
                 ends = np.column_stack([part.y - part.error, part.y + part.error, np.nan * part.y])
@@ -157,7 +166,10 @@ def _draw(axes: Axes, panel: Panel, tips: list[str], width: float) -> None:
     low, high = axes.get_ylim()
     if panel.is_log and high < 300 * low:
         axes.yaxis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
-    axes.yaxis.set_major_formatter(ticker.FuncFormatter(lambda value, _: _tick(value, high - low)))
+    if panel.is_log and high >= 300 * low and (low < 1e-4 or high > 1e6):
+        axes.yaxis.set_major_formatter(lambda value, _: wording.power_of_ten(round(math.log10(value))))
+    else:
+        axes.yaxis.set_major_formatter(lambda value, _: _tick(value, high - low))
 
 
 def _tick(value: float, extent: float) -> str:
@@ -167,7 +179,8 @@ def _tick(value: float, extent: float) -> str:
 
 def _legend(panels: Sequence[Panel]) -> Markup:
     keys: dict[str, tuple[str, str]] = {}
-    for part in (part for panel in panels for part in panel.parts if part.label and len(part.x)):
+    parts = [part for panel in panels for part in panel.parts if part.label and len(part.x)]
+    for part in sorted(parts, key=lambda one: (one.colour == REJECTED, one.colour == OTHERS)):
         if isinstance(part, Marks):
             sign = "○" if part.is_hollow else SHAPES[part.shape]
         elif isinstance(part, Line):

@@ -1,5 +1,6 @@
 """A pure property's curve over its points, and their deviations from it."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -21,20 +22,38 @@ _ABSOLUTE = ("virialCoefficient", "thirdVirialCoefficient", "meltingPressure")
 
 
 class CurveChart:
-    def __init__(self, pure: Pure, name: str, model: Model, runs: Sequence[Run]) -> None:
+    def __init__(
+        self,
+        pure: Pure,
+        name: str,
+        model: Model,
+        runs: Sequence[Run],
+        zoom: tuple[float, float] | None = None,
+    ) -> None:
+        """`zoom` has the lowest and the highest temperature to show."""
         self._pure, self._name, self._unit = pure, name, wording.unit(UNITS[name], name)
         self._runs = [run for run in runs if not run.is_of_another_state]
+        self._runs = [_within(run, *zoom) for run in self._runs] if zoom else self._runs
+        self._runs = [run for run in self._runs if run.T]
         used = [run for run in self._runs if not run.reason]
         low, high = min([model.T_range[0], *_all(used, "T")]), max([model.T_range[1], *_all(used, "T")])
         # Some way beyond the evidence, to show how the doubt grows.
         reach = max(0.08 * (high - low), 0.0 if name == "meltingPressure" else 10.0)
-        start, end = max(low - reach, 0.7 * low), high + reach
+        start, end = zoom or (max(low - reach, 0.7 * low), high + reach)
+        low, high = zoom or (low, high)
         T = np.unique([*np.linspace(start, end, 160), *(high - (high - low) * np.geomspace(1e-5, 1, 30))])
         found = pure_property(pure, name, T)
         self._T, self._is_beyond = T, found.extrapolated
         self._value, self._doubt = found.value * self._unit.factor, found.uncertainty * self._unit.factor
         self._x_limits = charts.padded(T[np.isfinite(found.value)], share=0.02)
-        self._is_evidence = np.isfinite(found.value) & (T >= low) & (T <= high)
+        is_given = np.isfinite(found.value)
+        self._is_evidence = (
+            is_given & ~found.extrapolated if (is_given & ~found.extrapolated).any() else is_given
+        )
+        # Where nine points in ten lie, if they are crowded into a small part of the range.
+        first, last = np.quantile(_all(used, "T"), [0.02, 0.92]) if used else (low, high)
+        is_crowded = len(_all(used, "T")) > 30 and last - first < 0.5 * (high - low)
+        self.crowd = (math.floor(first) - 2, math.ceil(last) + 2) if is_crowded and not zoom else None
         inside = self._value[self._is_evidence]
         self._is_log = name not in _ABSOLUTE and len(inside) > 0 and inside.max() > 30 * inside.min() > 0
         self._is_log &= not name.startswith(("heatOf", "surfaceTension", "heatCapacityOfSolid"))
@@ -64,7 +83,9 @@ class CurveChart:
             marks = Marks(T, value * self._unit.factor, error * self._unit.factor, tip=run.label)
             if run.reason:
                 tip = f"{run.label}: {run.reason}"
-                yield replace(marks, label=f"rejected: {run.reason}", tip=tip, colour=charts.REJECTED, shape="x")
+                yield replace(
+                    marks, label=f"rejected: {run.reason}", tip=tip, colour=charts.REJECTED, shape="x"
+                )
             elif run.label in chief:
                 at = chief.index(run.label)
                 label = wording.author(run.label)
@@ -82,7 +103,9 @@ class CurveChart:
         beside = np.convolve(self._is_beyond, [1, 1, 1], "same") > 0
         parts: list[Line | Band | Marks] = [
             Line(self._T, np.where(self._is_beyond, np.nan, value), "evaluated"),
-            Line(self._T, np.where(beside, value, np.nan), "extrapolated" * bool(beside.any()), is_dashed=True),
+            Line(
+                self._T, np.where(beside, value, np.nan), "extrapolated" * bool(beside.any()), is_dashed=True
+            ),
             Band(self._T, low, value + doubt, "its 95 % uncertainty"),
             *marks,
         ]
@@ -105,14 +128,26 @@ class CurveChart:
             np.abs(np.concatenate([np.zeros(0), *(m.y for m in moved if (m.shape == "x") == is_rejected)]))
             for is_rejected in (False, True)
         )
-        limit = 1.3 * max(_most(band[self._is_evidence], 0.8), _most(used, 0.98), 1e-9)
+        limit = 1.3 * max(_most(band[self._is_evidence], 0.8), _most(used, 0.95), 1e-9)
         # Rejected points widen the scale, but not so far that the others merge.
         limit = max(limit, min(1.15 * _most(rejected, 0.9), 3 * limit))
         low, high = self._x_limits or (0, np.inf)
-        self.beyond_scale = sum(int(np.sum(~(np.abs(m.y) <= limit) | (m.x < low) | (m.x > high))) for m in moved)
-        parts: list[Line | Band | Marks] = [Line(self._T, 0 * self._value), Band(self._T, -band, band), *moved]
+        self.beyond_scale = sum(
+            int(np.sum(~(np.abs(m.y) <= limit) | (m.x < low) | (m.x > high))) for m in moved
+        )
+        parts: list[Line | Band | Marks] = [
+            Line(self._T, 0 * self._value),
+            Band(self._T, -band, band),
+            *moved,
+        ]
         label = self._unit.label("Deviation") if is_absolute else "Deviation / %"
         return Panel(label, parts, limits=(-limit, limit), height=2.0)
+
+
+def _within(run: Run, low: float, high: float) -> Run:
+    rows = np.array([run.T, run.value, run.uncertainty])
+    T, value, uncertainty = map(tuple, rows[:, (rows[0] >= low) & (rows[0] <= high)].tolist())
+    return replace(run, T=T, value=value, uncertainty=uncertainty)
 
 
 def _all(runs: Sequence[Run], column: str) -> Floats:

@@ -55,4 +55,6 @@ def described(model: Model, names: Sequence[str] = (), meaning: str = "") -> Equ
     doubts = [COVERAGE * math.sqrt(max(row[at], 0)) for at, row in enumerate(model.covariance)]
     formula = ". ".join(filter(None, (FORMULAS.get(model.equation), meaning)))
     constants = {name: value for name, value in model.constants.items() if name not in ("drift", "powers")}
-    return Equation(model.equation, formula, list(zip(names, model.parameters, doubts, strict=False)), constants)
+    return Equation(
+        model.equation, formula, list(zip(names, model.parameters, doubts, strict=False)), constants
+    )

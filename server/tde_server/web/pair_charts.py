@@ -87,7 +87,9 @@ def vapor_against_liquid(shown: TwoCompounds, drawn: api.Diagram) -> Markup | No
         Line(ends, ends, "y = x", charts.REJECTED, is_dashed=True),
     ]
     for label, reason, rows in tables(shown, VLE):
-        rows = rows[np.isclose(rows[:, held], drawn.fixed, nearness, 0) & np.isfinite(rows[:, X] + rows[:, Y])]
+        rows = rows[
+            np.isclose(rows[:, held], drawn.fixed, nearness, 0) & np.isfinite(rows[:, X] + rows[:, Y])
+        ]
         marks = Marks(rows[:, X], rows[:, Y], None, "measured", label, charts.COLOURS[0])
         parts.append(_rejected(marks, reason) if reason else marks)
     panel = Panel("y, in the vapor", parts, limits=(0, 1), height=3.1)
@@ -99,7 +101,7 @@ def excess(shown: TwoCompounds, name: str, model: Model | None, sets: Sequence[E
     unit = wording.unit(UNITS[name].replace("ln", ""), name)
     rows = [np.array(one.rows).reshape(-1, 4) * [1, 1, unit.factor, unit.factor] for one in sets]
     used = np.vstack([np.zeros((0, 4)), *(r for r, one in zip(rows, sets, strict=True) if not one.reason)])
-    chosen = _isotherms(used[:, 0])
+    chosen = _isotherms(used[:, 0], used[:, 1])
     above, below = Panel(unit.label(_quantity(name)), height=2.8), Panel(unit.label("Deviation"), height=1.5)
     heights, misses = [], []
     for temperature, colour in zip(chosen if model else (), charts.COLOURS, strict=False):
@@ -108,9 +110,11 @@ def excess(shown: TwoCompounds, name: str, model: Model | None, sets: Sequence[E
         label = f"{temperature:g} K" if temperature else "model"
         above.parts += [Band(shown.x(ACROSS), value - U, value + U, "", colour)]
         above.parts += [Line(shown.x(ACROSS), value, label, colour)]
-        heights.append(value)
+        heights += [value, value + np.clip(np.sign(value) * U, -np.abs(value), np.abs(value))]
     for one, (temperatures, x, value, U) in zip(sets, (r.T for r in rows), strict=True):
-        places = np.array([next((i for i, t in enumerate(chosen) if abs(t - own) < 0.3), -1) for own in temperatures])
+        places = np.array(
+            [next((i for i, t in enumerate(chosen) if abs(t - own) < 0.3), -1) for own in temperatures]
+        )
         for at in np.unique(places).tolist():
             on = places == at
             marks = Marks(shown.x(x[on]), value[on], U[on], tip=one.label, colour=charts.COLOURS[at])
@@ -146,12 +150,15 @@ def _excess(model: Model, temperatures: Floats, x: Floats, unit: wording.Unit) -
 def _quantity(name: str) -> str:
     if name.startswith("excess"):
         return wording.title(name)
-    return "Excess of ln viscosity" if name == "viscosity" else f"Excess {wording.title(name).lower()}"
+    return "Excess of ln viscosity" if name == "viscosity" else "Excess"
 
 
-def _isotherms(temperatures: Floats) -> list[float]:
-    """Far enough apart for their curves to be told apart."""
-    values, counts = np.unique(np.round(temperatures, 2), return_counts=True)
+def _isotherms(temperatures: Floats, x: Floats) -> list[float]:
+    """Those with most compositions, far enough apart for their curves to be told apart."""
+    states = np.unique(np.round(np.column_stack([temperatures, x]), 2), axis=0)
+    values, counts = np.unique(states[:, 0], return_counts=True)
+    is_rich = counts >= min(5, counts.max(initial=0))
+    values, counts = values[is_rich], counts[is_rich]
     chosen: list[float] = []
     for value in values[np.argsort(-counts, kind="stable")].tolist():
         if all(abs(value - other) > max(0.6, 0.13 * np.ptp(values)) for other in chosen):

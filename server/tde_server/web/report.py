@@ -21,7 +21,9 @@ def document(visit: Visit) -> str:
         pages = [pair.diagrams(visit), pair.evidence(visit), pair.excess(visit), pair_models.page(visit)]
     for name, message in visit.errors.items():
         raise InvalidInput(f"{name}: {message}")
-    return visit.framed(Page(pages[0].title, Markup("").join(page.body for page in pages)), policy=guards.POLICY)
+    return visit.framed(
+        Page(pages[0].title, Markup("").join(page.body for page in pages)), policy=guards.POLICY
+    )
 
 
 def page_file(visit: Visit) -> Download:

@@ -103,7 +103,20 @@ def title(identifier: str) -> str:
 def sentence(text: str) -> str:
     """Only a plain first word gets a capital, since a compound's or a file's name must stay as it is."""
     first = text.partition(" ")[0]
-    is_plain = first in ("a", "an", "the", "it", "its", "no", "not", "none", "give", "there", "unknown", "this")
+    is_plain = first in (
+        "a",
+        "an",
+        "the",
+        "it",
+        "its",
+        "no",
+        "not",
+        "none",
+        "give",
+        "there",
+        "unknown",
+        "this",
+    )
     return (text[0].upper() + text[1:] if is_plain else text) + "." * (text[-1:] not in ".?!")
 
 
@@ -150,7 +163,9 @@ def span(temperatures: Sequence[float]) -> str:
 
 def formula(text: str) -> Markup:
     parts = re.split(r"(?<=[A-Za-z)\]])(\d+)", text)
-    return Markup("").join(Markup("<sub>{}</sub>").format(p) if i % 2 else escape(p) for i, p in enumerate(parts))
+    return Markup("").join(
+        Markup("<sub>{}</sub>").format(p) if i % 2 else escape(p) for i, p in enumerate(parts)
+    )
 
 
 def author(label: str) -> str:

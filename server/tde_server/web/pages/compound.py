@@ -19,7 +19,12 @@ _CHECKS = {
     "virial": ("Second virial coefficient", "B", "m3/mol", "It rises ever more slowly."),
     "isobars": ("The gas along isobars", "Z", "", "Z stays below 1 up to Tc, and rises ever more slowly."),
     "saturated": ("The saturated vapor", "Z", "", "Z falls ever faster, and starts on the virial equation."),
-    "densities": ("Saturated densities", "Density", "kg/m3", "They meet at Tc; their mean is nearly straight."),
+    "densities": (
+        "Saturated densities",
+        "Density",
+        "kg/m3",
+        "They meet at Tc; their mean is nearly straight.",
+    ),
     "triplePoint": ("The triple point", "Pressure", "Pa", "The curves meet, and the crystal's is steeper."),
     "clapeyron": ("Enthalpy of vaporization", "ΔH", "J/mol", "It agrees with the vapor pressure's slope."),
 }
@@ -38,7 +43,9 @@ def overview(visit: Visit) -> Page:
         for name in properties.CONSTANTS
         if name in pure.models or name == "molecularWeight"
     ]
-    missing = {name: why for name, why in pure.missing.items() if name in properties.CONSTANTS} | shown.missing
+    missing = {
+        name: why for name, why in pure.missing.items() if name in properties.CONSTANTS
+    } | shown.missing
     by_reason: dict[str, list[str]] = {}
     for name, why in missing.items():
         by_reason.setdefault(why, []).append(wording.title(name))
@@ -103,6 +110,8 @@ def _drawing(compound: Compound) -> str:
         return ""
     canvas = rdMolDraw2D.MolDraw2DSVG(300, 170)
     canvas.drawOptions().fixedBondLength = 36
-    rdMolDraw2D.PrepareAndDrawMolecule(canvas, Chem.AddHs(molecule) if molecule.GetNumAtoms() < 3 else molecule)
+    rdMolDraw2D.PrepareAndDrawMolecule(
+        canvas, Chem.AddHs(molecule) if molecule.GetNumAtoms() < 3 else molecule
+    )
     canvas.FinishDrawing()
     return f"data:image/svg+xml;base64,{base64.b64encode(canvas.GetDrawingText().encode()).decode()}"

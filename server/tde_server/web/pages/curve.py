@@ -28,7 +28,7 @@ def page(visit: Visit) -> Page:
 
 def section(shown: OneCompound, name: str) -> Page:
     visit, model, runs = shown.visit, shown.model(name), shown.runs(name)
-    drawn, table, alternatives = CurveChart(shown.pure, name, model, runs), None, []
+    drawn, table, alternatives = CurveChart(shown.pure, name, model, runs, _zoom(visit)), None, []
     T, p = _conditions(shown, name)
     if not visit.errors:
         with visit.reading("p"):
@@ -40,7 +40,9 @@ def section(shown: OneCompound, name: str) -> Page:
             alternatives.append((family, refits.by_property.get(name)))
     is_fitted = shown.is_fitted(name)
     unfitted = None if is_fitted else visit.evaluator.pure(visit.text("c"), data_only=True)
-    own = unfitted.models.get("vaporNonideality" if name == "vaporMassDensity" else name) if unfitted else model
+    own = (
+        unfitted.models.get("vaporNonideality" if name == "vaporMassDensity" else name) if unfitted else model
+    )
     meaning = f"y is the property{f' in {properties.UNITS[name]}' if properties.UNITS[name] else ''}"
     if "ceiling" in model.constants:
         meaning = f"The property in {properties.UNITS[name]} is ceiling − y"
@@ -54,6 +56,7 @@ def section(shown: OneCompound, name: str) -> Page:
         unit=wording.unit(properties.UNITS[name], name),
         picture=drawn.whole(),
         beyond_scale=drawn.beyond_scale,
+        crowd=drawn.crowd,
         other_states=sum(len(run.T) for run in runs if run.is_of_another_state),
         by_user=[run for run in runs if run.reason == BY_THE_USER],
         has_points=bool(runs),
@@ -82,7 +85,13 @@ def points_file(visit: Visit) -> Download:
     shown = OneCompound(visit)
     name = _name(shown)
     unit = properties.UNITS[name] or "1"
-    head = ["T (K)", *(f"{what} ({unit})" for what in (name, "U95", "evaluated")), "source", "DOI", "rejected"]
+    head = [
+        "T (K)",
+        *(f"{what} ({unit})" for what in (name, "U95", "evaluated")),
+        "source",
+        "DOI",
+        "rejected",
+    ]
     return _sheet(shown, f"{name} points", head, _points(shown, name))
 
 
@@ -106,6 +115,15 @@ def _name(shown: OneCompound) -> str:
     name = properties.identifier(shown.visit.text("property"), [*shown.curves, *shown.missing], "property")
     shown.model(name)
     return name
+
+
+def _zoom(visit: Visit) -> tuple[float, float] | None:
+    with visit.reading("zoom"):
+        ends = [parsed(end.strip(), "K") for end in visit.text("zoom").split(":") if visit.text("zoom")]
+        if ends and not (len(ends) == 2 and 0 < ends[0] < ends[1] - 0.001 < 1e5):
+            raise InvalidInput("give FROM:TO, such as 280:350")
+        return (ends[0], ends[1]) if ends else None
+    return None
 
 
 def _conditions(shown: OneCompound, name: str) -> tuple[Floats, Floats | None]:

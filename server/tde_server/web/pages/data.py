@@ -24,9 +24,14 @@ CHOICES = {
 def sets(visit: Visit) -> Page:
     request = data_pb2.ListDataSetsRequest(compounds=visit.args.getlist("c"), at=visit.pinned)
     found = data.list_data_sets(visit.library, request).data_sets
-    compounds, wanted = [visit.evaluator.resolve(one) for one in request.compounds], visit.text("q").casefold()
+    compounds, wanted = (
+        [visit.evaluator.resolve(one) for one in request.compounds],
+        visit.text("q").casefold(),
+    )
     found_here = [one for one in found if wanted in f"{one.label} {_measured(one)} {one.id}".casefold()]
-    start = int(visit.text("start")) if visit.text("start").isdecimal() and len(visit.text("start")) < 9 else 0
+    start = (
+        int(visit.text("start")) if visit.text("start").isdecimal() and len(visit.text("start")) < 9 else 0
+    )
     name = " + ".join(compound.name for compound in compounds)
     body = visit.render(
         "sets.html",
@@ -44,7 +49,9 @@ def sets(visit: Visit) -> Page:
 def one_set(visit: Visit) -> Page:
     request = data_pb2.GetDataSetRequest(id=visit.text("id"), at=visit.pinned)
     found = data.get_data_set(visit.library, request).data_set
-    return Page(f"Data set {found.id}", visit.render("set.html", found=found, rejected=set(found.rejected_points)))
+    return Page(
+        f"Data set {found.id}", visit.render("set.html", found=found, rejected=set(found.rejected_points))
+    )
 
 
 def reject(visit: Visit) -> Page | Redirect:
@@ -97,7 +104,11 @@ def upload(visit: Visit) -> Page | Redirect:
         file.columns[column.strip()] = header.strip()
         if not is_split:
             visit.errors["columns"] = "Write COLUMN=HEADER on each line, such as B=p/kPa or C=ignore."
-    for name, field, unit in (("T", "temperature", "K"), ("p", "pressure", "kPa"), ("coverage", "coverage", "")):
+    for name, field, unit in (
+        ("T", "temperature", "K"),
+        ("p", "pressure", "kPa"),
+        ("coverage", "coverage", ""),
+    ):
         with visit.reading(name):
             if (value := visit.quantity(name, unit)) is not None:
                 setattr(file, field, value)

@@ -24,7 +24,9 @@ def diagrams(visit: Visit) -> Page:
     visit.job.say(f"Tracing the phase diagrams of {shown.name}", 0.75)
     found = evaluated(shown)
     by_kind = {one.kind: one for one in found.diagrams}
-    held = "isotherm" if visit.text("hold") == "T" or (visit.text("T") and not visit.text("hold")) else "isobar"
+    held = (
+        "isotherm" if visit.text("hold") == "T" or (visit.text("T") and not visit.text("hold")) else "isobar"
+    )
     if not visit.text("hold") and "isobar" in by_kind and not _states(shown, P) and _states(shown, T):
         held = "isotherm"
     kinds = [kind for kind in by_kind if visit.is_file or kind in (held, "isopleth", "condensed")]

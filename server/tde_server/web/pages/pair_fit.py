@@ -94,8 +94,12 @@ def start(visit: Visit) -> Page | Redirect:
         chosen = replace(options, gas=on_demand.usual_gas(visit.evaluator, pures) if gas == "auto" else gas)
         job.state = run = _Run(pures, chosen.gas, visit.view, set(weights.values()) == {1.0})
         for equation in equations:
-            found = steering.fit(visit.evaluator, pures, equation, chosen, weights, partial(watch, job, equation))
-            job.state = run = replace(run, fits=run.fits | {equation: found}, finished=(*run.finished, equation))
+            found = steering.fit(
+                visit.evaluator, pures, equation, chosen, weights, partial(watch, job, equation)
+            )
+            job.state = run = replace(
+                run, fits=run.fits | {equation: found}, finished=(*run.finished, equation)
+            )
         return run
 
     return visit.start(_PATH, work)

@@ -49,7 +49,9 @@ def page(visit: Visit) -> Page:
     is_liquid, rivals = min(critical, default=np.inf) > T, []
     with np.errstate(all="ignore"):
         for done, equation in enumerate(table.LIQUID_MODELS if is_liquid else ()):
-            visit.job.say(f"Fitting {wording.title(equation)} to {shown.name}", done / len(table.LIQUID_MODELS))
+            visit.job.say(
+                f"Fitting {wording.title(equation)} to {shown.name}", done / len(table.LIQUID_MODELS)
+            )
             rivals.append(_fitted(shown, equation, T))
         predicted, missing = pair_curves.unifac(visit.evaluator, pair, T) if is_liquid else ({}, {})
         rivals += [_Rival(name, values) for name, values in predicted.items()]
@@ -73,7 +75,10 @@ def _fitted(shown: TwoCompounds, equation: str, T: float) -> _Rival:
 
 def _pictures(shown: TwoCompounds, T: float, rivals: list[_Rival]) -> dict[str, Markup]:
     """Fitted models are solid, and predictions dashed."""
-    activities, pressures = Panel("ln γ of each compound", height=3.4), Panel("Bubble pressure / kPa", height=3.4)
+    activities, pressures = (
+        Panel("ln γ of each compound", height=3.4),
+        Panel("Bubble pressure / kPa", height=3.4),
+    )
     can_boil = all(tables.can_build(table.ACTIVITY, pure) for pure in shown.pair.pures)
     for at, one in enumerate(rivals):
         assert one.ln_gamma is not None
@@ -89,4 +94,6 @@ def _pictures(shown: TwoCompounds, T: float, rivals: list[_Rival]) -> dict[str, 
                 pressures.parts.append(replace(marks, colour=charts.INK))
     label = f"Mole fraction of {shown.names[0]}"
     panels = {"Activity coefficients": activities, "Bubble pressures": pressures}
-    return {title: charts.chart(label, [panel], (0, 1), 4.9) for title, panel in panels.items() if panel.parts}
+    return {
+        title: charts.chart(label, [panel], (0, 1), 4.9) for title, panel in panels.items() if panel.parts
+    }

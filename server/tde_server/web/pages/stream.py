@@ -24,7 +24,12 @@ STATE = {
     "h": ("enthalpy", Unit("J/mol")),
     "s": ("entropy", Unit("J/(mol K)")),
 }
-_PROPERTIES = {"density": "Mass", "heatCapacityCp": "Mole", "viscosity": "Mole", "thermalConductivity": "Mole"}
+_PROPERTIES = {
+    "density": "Mass",
+    "heatCapacityCp": "Mole",
+    "viscosity": "Mole",
+    "thermalConductivity": "Mole",
+}
 
 
 @dataclass(frozen=True)
@@ -127,7 +132,12 @@ def _calculated(visit: Visit, request: api.FlashRequest) -> dict[str, Any]:
         if phase.composition[0] == phase.composition[0]:
             column = [result(phase.name, "Share of the moles", Unit(""), of_phase(at, "fraction", 0))]
             column += [
-                result(f"{phase.name}.{i}", f"Mole fraction of {one.name}", Unit(""), of_phase(at, "composition", i))
+                result(
+                    f"{phase.name}.{i}",
+                    f"Mole fraction of {one.name}",
+                    Unit(""),
+                    of_phase(at, "composition", i),
+                )
                 for i, one in enumerate(opened.compounds)
             ]
             phases[phase.name] = [*column, *_properties(visit, request, found.states, phase)]
@@ -165,4 +175,6 @@ def _properties(visit: Visit, flash: api.FlashRequest, at: api.States, phase: ap
         values, parts = found.values, [(part.origin, part.uncertainty[0]) for part in found.budget]
         remarks = [wording.basis(values.basis), *["extrapolated"] * values.extrapolated[0]]
         remark = values.failures[0].message if values.failures else ", ".join(remarks)
-        yield _Result(key, title, wording.unit(values.unit), values.value[0], values.uncertainty[0], parts, remark)
+        yield _Result(
+            key, title, wording.unit(values.unit), values.value[0], values.uncertainty[0], parts, remark
+        )

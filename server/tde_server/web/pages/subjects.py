@@ -32,7 +32,9 @@ class OneCompound:
         self.pure = visit.evaluator.pure(visit.text("c"), data_only=self.data_only)
         self.identifier = address(self.compound)
         self.curves = [name for name in _ORDER if _MODELS[name] in self.pure.models]
-        self.missing = {name: self.pure.missing.get(_MODELS[name], "") for name in _ORDER if name not in self.curves}
+        self.missing = {
+            name: self.pure.missing.get(_MODELS[name], "") for name in _ORDER if name not in self.curves
+        }
 
     def model(self, name: str) -> Model:
         return self.pure.model(_MODELS[name])
@@ -54,11 +56,12 @@ class OneCompound:
 
     @property
     def tree(self) -> list[tuple[str, str]]:
+        live = {"Equation of state": "/compound/fit", "Data sets": "/data/sets"}
         return [
             ("Overview", self.link("/compound")),
             *((wording.title(name), self.link("/compound/property", property=name)) for name in self.curves),
             ("Consistency", self.link("/compound/consistency")),
-            *([] if self.visit.is_file else [("Data sets", self.link("/data/sets"))]),
+            *((title, self.link(path)) for title, path in live.items() if not self.visit.is_file),
         ]
 
     def _fates(self, data_only: bool) -> point_fates.Fates:
