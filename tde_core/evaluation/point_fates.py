@@ -71,7 +71,8 @@ def _cached(cache: ModelCache, snapshot: Snapshot, compound: Compound, data_only
 
 def _from_data(data: dict[str, Any]) -> Fates:
     def run(fields: dict[str, Any]) -> Run:
-        return Run(**fields | {name: tuple(fields[name]) for name in ("T", "value", "uncertainty")})
+        columns = (tuple(fields[name]) for name in ("T", "value", "uncertainty"))
+        return Run(fields["label"], fields["doi"], fields["reason"], *columns)
 
     return Fates({name: tuple(map(run, runs)) for name, runs in data["runs"].items()}, tuple(data["untold"]))
 

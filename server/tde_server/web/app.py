@@ -24,6 +24,7 @@ from tde_server.web.pages import (
     pair_fit,
     pair_models,
     search,
+    solvents,
     stream,
     versions,
 )
@@ -43,6 +44,7 @@ _EVALUATED: dict[str, Maker] = {
     "/pair/excess": pair.excess,
     "/pair/models": pair_models.page,
     "/stream": stream.page,
+    "/solvents": solvents.page,
     "/versions/impact": versions.impact,
     "/data/sets": data.sets,
     "/data/set": data.one_set,

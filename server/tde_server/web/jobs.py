@@ -12,6 +12,7 @@ from tde_core.errors import TdeError
 log = logging.getLogger(__name__)
 
 _REMEMBERED, _MOST_RUNNING = 96, 12
+_own = threading.local()
 
 
 class Stopped(Exception):
@@ -43,6 +44,7 @@ class Job:
             raise Stopped
 
     def run(self, work: Callable[["Job"], object]) -> None:
+        _own.job = self
         try:
             self.state = work(self)
         except Stopped:
@@ -54,6 +56,18 @@ class Job:
             self.error = TdeError(f"a fault in opentde: {type(error).__name__}: {error}")
         finally:
             self.done.set()
+
+
+class _Notes(logging.Handler):
+    """The core logs each evaluation that it begins, which is the progress of the job on that thread."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if record.levelno == logging.INFO and hasattr(_own, "job"):
+            _own.job.note = record.getMessage()
+
+
+def follow_the_core() -> None:
+    logging.getLogger("tde_core").addHandler(_Notes())
 
 
 class Jobs:

@@ -103,7 +103,8 @@ def excess(shown: TwoCompounds, name: str, model: Model | None, sets: Sequence[E
     used = np.vstack([np.zeros((0, 4)), *(r for r, one in zip(rows, sets, strict=True) if not one.reason)])
     chosen = _isotherms(used[:, 0], used[:, 1])
     above, below = Panel(unit.label(_quantity(name)), height=2.8), Panel(unit.label("Deviation"), height=1.5)
-    heights, misses = [], []
+    heights: list[Floats] = []
+    misses: list[float] = []
     for temperature, colour in zip(chosen if model else (), charts.COLOURS, strict=False):
         assert model is not None
         value, U = _excess(model, temperature + 0 * ACROSS, ACROSS, unit)

@@ -4,13 +4,13 @@ import logging
 import socket
 import threading
 
-import waitress
+from waitress.server import create_server
 
 from tde_core.errors import InvalidInput
 from tde_core.formats.user_files import MAX_FILE_BYTES
 from tde_server.access import VARIABLE, Token, is_loopback
 from tde_server.library import Library
-from tde_server.web import app
+from tde_server.web import app, jobs
 
 
 def serve(library: Library, host: str, port: int, token: Token | None) -> str:
@@ -27,7 +27,8 @@ def serve(library: Library, host: str, port: int, token: Token | None) -> str:
         ) from error
     # It would warn whenever two requests wait.
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
-    server = waitress.create_server(
+    jobs.follow_the_core()
+    server = create_server(
         app.create(library, token),
         sockets=[listening],
         threads=16,

@@ -78,12 +78,14 @@ class Visit:
         return parsed(self.text(name, default), unit) if self.text(name, default) else None
 
     @contextmanager
-    def reading(self, name: str) -> Iterator[None]:
-        """A failure inside is shown beside this field."""
+    def reading(self, name: str, *others: str) -> Iterator[None]:
+        """A failure inside is shown beside this field, or beside the one of the others that it begins with."""
         try:
             yield
         except TdeError as error:
-            self.errors[name] = wording.sentence(str(error))
+            named, _, rest = str(error).partition(": ")
+            is_named = named in (name, *others)
+            self.errors[named if is_named else name] = wording.sentence(rest if is_named else str(error))
 
     def link(self, path: str, **args: Any) -> str:
         """It keeps the version that was asked for. Empty arguments are left out."""

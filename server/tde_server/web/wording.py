@@ -97,6 +97,7 @@ def unit(si: str, name: str = "") -> Unit:
 
 def title(identifier: str) -> str:
     words = _TITLES.get(identifier) or re.sub("(?<=[a-z])[A-Z]", lambda m: f" {m[0].lower()}", identifier)
+    words = words.replace("_", " ")
     return words[:1].upper() + words[1:]
 
 

@@ -1,12 +1,62 @@
-"""The first page: finding compounds and pairs."""
+"""The first page: compounds and mixtures by name, formula, substructure and the kinds of their data."""
 
+from tde_core.archive import kinds, search
+from tde_core.compounds.identity import Compound
+from tde_core.errors import AmbiguousCompound, InvalidInput, UnknownCompound
 from tde_server.web.pages.subjects import address
 from tde_server.web.visit import Page, Visit
 
+_SHOWN = 60
+_SIZES = ["", *map(str, range(1, search.MAX_COMPONENTS + 1))]
+
 
 def page(visit: Visit) -> Page:
-    exact = None
-    if visit.text("q"):
-        with visit.reading("q"):
-            exact = visit.evaluator.resolve(visit.text("q"))
-    return Page("Search", visit.render("search.html", exact=exact, address=address))
+    found, hint = None, ""
+    if any(visit.text(name) for name in ("q", "formula", "substructure", "kind", "partner", "components")):
+        visit.job.say("Searching")
+        query = _query(visit)
+        with visit.reading("q", "formula", "substructure", "components"):
+            found = None if visit.errors else search.search(visit.evaluator.snapshot, query, _SHOWN + 1)
+        if found == [] and query == search.Query(query.texts):
+            found, hint = _without_data(visit, list(query.texts))
+    body = visit.render(
+        "search.html",
+        found=found and [(one, _link(visit, one.compounds)) for one in found[:_SHOWN]],
+        has_more=len(found or ()) > _SHOWN,
+        hint=hint,
+        kinds=("", *kinds.KINDS),
+        sizes=_SIZES,
+    )
+    return Page("Search", body)
+
+
+def _query(visit: Visit) -> search.Query:
+    size = visit.text("components")
+    with visit.reading("components"):
+        if size not in _SIZES:
+            raise InvalidInput(f"give 1 to {search.MAX_COMPONENTS} components")
+    with visit.reading("partner"):
+        partners = [address(visit.evaluator.resolve(visit.text("partner")))] if visit.text("partner") else []
+    if visit.errors:
+        return search.Query()
+    return search.Query(
+        [text.strip() for text in visit.text("q").split(" + ") if text.strip()],
+        visit.text("formula"),
+        visit.text("substructure"),
+        [kind for kind in visit.args.getlist("kind") if kind] or (),
+        partners or (),
+        int(size or 0),
+    )
+
+
+def _without_data(visit: Visit, texts: list[str]) -> tuple[list[search.Found], str]:
+    """What no source describes can still be predicted."""
+    try:
+        return [search.Found([visit.evaluator.resolve(text) for text in texts], {}, 0)], ""
+    except (UnknownCompound, AmbiguousCompound) as error:
+        return [], str(error)
+
+
+def _link(visit: Visit, compounds: list[Compound]) -> str:
+    path = {1: "/compound", 2: "/pair"}.get(len(compounds), "/data/sets")
+    return visit.link(path, c=[address(compound) for compound in compounds])

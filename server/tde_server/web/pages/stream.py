@@ -124,8 +124,7 @@ def _calculated(visit: Visit, request: api.FlashRequest) -> dict[str, Any]:
         return lambda states: float(getattr(states.phases[at], field)[place])
 
     state = [
-        result(name, wording.title(field.replace("_", " ")), unit, of_state(field))
-        for name, (field, unit) in STATE.items()
+        result(name, wording.title(field), unit, of_state(field)) for name, (field, unit) in STATE.items()
     ]
     phases = {}
     for at, phase in enumerate(found.states.phases):
