@@ -18,8 +18,11 @@ from tde_api.v1 import (
     data_pb2,
     eos_pb2,
     evaluation_pb2,
+    export_pb2,
+    precompute_pb2,
     pure_pb2,
     reports_pb2,
+    solvents_pb2,
     streams_pb2,
     user_data_pb2,
 )
@@ -31,9 +34,13 @@ from tde_server.services import (
     data_checks,
     eos,
     evaluation,
+    exports,
     packages,
+    precompute,
     pure,
     reports,
+    searching,
+    solvents,
     streams,
     user_data,
 )
@@ -49,9 +56,12 @@ _HANDLERS: dict[ModuleType, tuple[ModuleType, ...]] = {
     evaluation_pb2: (evaluation,),
     reports_pb2: (reports,),
     archive_pb2: (archive,),
-    data_pb2: (data, data_checks),
+    export_pb2: (exports,),
+    data_pb2: (data, data_checks, searching),
     user_data_pb2: (user_data,),
     cape_open_pb2: (lists, compounds, routines, equilibrium),
+    solvents_pb2: (solvents,),
+    precompute_pb2: (precompute,),
 }
 
 # The gRPC code and the CAPE-OPEN name of each failure.
