@@ -61,6 +61,7 @@ _CURRENT: dict[str, Maker] = {
     "/compound/points.csv": curve.points_file,
     "/report.html": report.page_file,
     "/models.json": report.models_file,
+    "/models.xml": report.thermoml_file,
 }
 _ACTIONS: dict[str, Maker] = {
     "/data": data.upload,

@@ -3,9 +3,9 @@
 from google.protobuf import json_format
 from markupsafe import Markup
 
-from tde_api.v1 import evaluation_pb2
+from tde_api.v1 import evaluation_pb2, export_pb2
 from tde_core.errors import InvalidInput
-from tde_server.services import evaluation
+from tde_server.services import evaluation, exports
 from tde_server.web import guards
 from tde_server.web.pages import compound, curve, pair, pair_models, subjects
 from tde_server.web.visit import Download, Page, Visit
@@ -41,6 +41,18 @@ def models_file(visit: Visit) -> Download:
     response = evaluation.evaluate(visit.library, request)
     text = json_format.MessageToJson(response, preserving_proto_field_name=True)
     return Download(f"{_names(visit)}.json", "application/json", text)
+
+
+def thermoml_file(visit: Visit) -> Download:
+    request = export_pb2.ExportRequest(
+        format="thermoml",
+        compounds=visit.args.getlist("c"),
+        at=visit.pinned,
+        model=visit.text("model"),
+        gas=visit.text("gas"),
+    )
+    content = exports.export(visit.library, request).content
+    return Download(f"{_names(visit)}.xml", "application/xml", content)
 
 
 def _names(visit: Visit) -> str:

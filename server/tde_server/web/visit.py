@@ -23,7 +23,8 @@ from tde_server.library import Library, View
 from tde_server.web import wording
 from tde_server.web.jobs import Job, Jobs
 
-_QUANTITY = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?) ?(\D.*)?")
+# A unit has no number of its own, or "1 100 Pa" would be read as 1 × 100 Pa.
+_QUANTITY = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?) ?([°A-Za-zμ](?:\D|(?<=[-^])1)*)?")
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ class Page:
 class Download:
     name: str
     kind: str
-    content: str
+    content: str | bytes
 
 
 @dataclass(frozen=True)
@@ -128,7 +129,7 @@ def unframed(template: str, **values: Any) -> str:
 def parsed(text: str, unit: str) -> float:
     """A number with perhaps a unit, in SI units. `unit` is that of a bare number, and empty for a pure one."""
     found = _QUANTITY.fullmatch(units.plain(text[:100]))
-    if not found or len(text) > 100 or (found[2] and (not unit or found[2][0] in ",.")):
+    if not found or len(text) > 100 or (found[2] and not unit):
         raise InvalidInput(f"{text[:40]!r} is not a number{' with a decimal point' * (',' in text)}")
     conversion = units.UNCHANGED
     if unit:
