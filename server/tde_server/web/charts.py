@@ -83,7 +83,7 @@ def chart(
     x_label: str, panels: Sequence[Panel], x_limits: tuple[float, float] | None = None, width: float = 9.6
 ) -> Markup:
     """Panels one above the other, with one x axis. Sizes are in inches of 96 pixels."""
-    left, bottom, gap, top = 0.82, 0.48, 0.14, 0.1
+    bottom, gap, top = 0.48, 0.14, 0.1
     height = bottom + top + sum(panel.height + gap for panel in panels) - gap
     tips: list[str] = []
     with _drawing, matplotlib.rc_context(_STYLE):
@@ -91,13 +91,14 @@ def chart(
         for panel in panels:
             below -= panel.height
             axes = figure.add_axes(
-                (left / width, below / height, 1 - (left + 0.2) / width, panel.height / height),
+                (0, below / height, 1, panel.height / height),
                 sharex=figure.axes[0] if figure.axes else None,
             )
             _draw(axes, panel, tips, width)
             axes.tick_params(labelbottom=panel is panels[-1])
             below -= gap
         axes.set_xlabel(x_label)
+        _make_room(figure, width)
         if x_limits:
             axes.set_xlim(x_limits)
         text = io.StringIO()
@@ -123,6 +124,16 @@ def padded(values: Floats, is_log: bool = False, share: float = 0.05) -> tuple[f
     margin = share * float(np.ptp(scaled)) or 0.01 * abs(float(scaled[0])) or 1.0
     low, high = float(scaled.min()) - margin, float(scaled.max()) + margin
     return (math.exp(max(low, -700)), math.exp(min(high, 700))) if is_log else (low, high)
+
+
+def _make_room(figure: Figure, width: float) -> None:
+    """For the longest number on a y axis. Matplotlib's own layout would double the time of a chart."""
+    ticks = (axes.yaxis.get_major_formatter().format_ticks(list(axes.get_yticks())) for axes in figure.axes)
+    left = 0.4 + 0.082 * max([4, *(len(label) for labels in ticks for label in labels)])
+    for axes in figure.axes:
+        box = axes.get_position()
+        axes.set_position((left / width, box.y0, 1 - (left + 0.2) / width, box.height))
+        axes.yaxis.set_label_coords((0.22 - left) / (width - left - 0.2), 0.5)
 
 
 def _plain_font(found: re.Match[str]) -> str:

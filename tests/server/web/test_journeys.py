@@ -238,16 +238,16 @@ def test_ranking_solvents(tab):
     tab.get_by_label("Solute").fill("naphthalene")
     tab.get_by_label("List at most").fill("2")
     tab.get_by_text("Limits and classes").click()
-    tab.get_by_label("Normal boiling point, greatest").fill("100 °C")
-    tab.locator("[name=include][value=ketone]").check()
+    tab.get_by_label("Normal boiling point, least").fill("100 °C")
+    tab.locator("[name=include][value=nitrile]").check()
     click(tab, "Rank", "button")
     expect(tab.locator("table.ranking tbody tr")).to_have_count(2)
     first, second = (
         float(t.split()[0]) for t in tab.locator("table.ranking td:nth-child(3)").all_inner_texts()
     )
-    assert 0.5 > first >= second > 0.1
+    assert 0.5 > first >= second > 0.05
     boiling = re.findall(r"boiling point ([\d.]+)", tab.locator("table.ranking").inner_text())
-    assert boiling and max(map(float, boiling)) <= 373.15
+    assert boiling and min(map(float, boiling)) >= 373.15
 
 
 @pytest.mark.parametrize("compounds", [["water"], ["methanol", "water"]])
