@@ -51,7 +51,7 @@ def measured(shown: TwoCompounds, kind: str, fixed: float) -> Iterator[tuple[str
                 rows = rows[np.isclose(rows[:, _HELD[kind][0]], fixed, _HELD[kind][1], 0)]
             rows = _SCALES * rows[np.isfinite(rows[:, [across, up, X]]).all(axis=1)]
             words, colour = _CURVES[name]
-            marks = Marks(rows[:, across], rows[:, up], None, f"measured {words}", label, colour)
+            marks = Marks(rows[:, across], rows[:, up], None, f"{words}, measured", label, colour)
             if len(rows):
                 yield name, _rejected(marks, reason) if reason else replace(marks, is_hollow=name == "dew")
 
@@ -86,6 +86,10 @@ def vapor_against_liquid(shown: TwoCompounds, drawn: api.Diagram) -> Markup | No
         Line(found["bubble"], found["dew"], "model"),
         Line(ends, ends, "y = x", charts.REJECTED, is_dashed=True),
     ]
+    for point in drawn.special_points:
+        if point.mole_fraction[2:]:
+            liquids, vapor = np.array(point.mole_fraction[:2]), point.mole_fraction[2]
+            parts.append(Line(liquids, np.full(2, vapor), "three phases", is_dashed=True))
     for label, reason, rows in tables(shown, VLE):
         rows = rows[
             np.isclose(rows[:, held], drawn.fixed, nearness, 0) & np.isfinite(rows[:, X] + rows[:, Y])

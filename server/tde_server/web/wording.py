@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from markupsafe import Markup, escape
 
 from tde_api.v1 import common_pb2
+from tde_core.evaluation.binary.pure_values import UNITS as _OF_PAIRS
+from tde_core.streams.properties import UNITS
 
 # For the units of fields: the SI unit, and the factor to it.
 SI = {"K": ("K", 1.0), "kPa": ("Pa", 1e3), "J/mol": ("J/mol", 1.0), "J/(mol K)": ("J/K/mol", 1.0)}
@@ -59,6 +61,7 @@ _TITLES = {
     "threePhase": "two liquids boil",
     "upperConsolute": "upper consolute point",
     "lowerConsolute": "lower consolute point",
+    "vaporNonideality": "saturated vapor",
     "vanNess": "Van Ness",
     "unifac": "UNIFAC",
     "unifac-dortmund": "UNIFAC Dortmund",
@@ -99,6 +102,17 @@ def title(identifier: str) -> str:
     words = _TITLES.get(identifier) or re.sub("(?<=[a-z])[A-Z]", lambda m: f" {m[0].lower()}", identifier)
     words = words.replace("_", " ")
     return words[:1].upper() + words[1:]
+
+
+def plain(text: str) -> str:
+    """A message of the core, with words for the identifiers in it."""
+
+    def words(found: re.Match[str]) -> str:
+        if found[0] in _TITLES or found[0] in UNITS or found[0] in _OF_PAIRS:
+            return _TITLES.get(found[0]) or title(found[0]).lower()
+        return found[0]
+
+    return re.sub(r"[A-Za-z][A-Za-z-]+", words, text)
 
 
 def sentence(text: str) -> str:
@@ -153,7 +167,7 @@ def measured(value: float, uncertainty: float) -> str:
             return f"{number(value, 2)} ± {number(uncertainty, 2)}"
         scale = 10.0**exponent
         return f"({measured(1.0 * value / scale, uncertainty / scale)})×{power_of_ten(exponent)}"
-    decimals = 1 - math.floor(math.log10(uncertainty))
+    decimals = 1 - math.floor(math.log10(float(f"{uncertainty:.2g}")))
     shown = (f"{round(one, decimals) + 0.0:.{max(decimals, 0)}f}" for one in (value, uncertainty))
     return " ± ".join(shown).replace("-", "−")
 

@@ -41,12 +41,12 @@ class _Call:
 
 @dataclass
 class _Watched(Subject):
-    calls: dict[str, _Call] = field(default_factory=dict)
+    calls: list[tuple[str, _Call]] = field(default_factory=list)
 
     def fit(self, name: str, series: Sequence[Series], prior: Prior, quantity: Quantity) -> Model:
         model = super().fit(name, series, prior, quantity)
         unstated = quantity.unstated * (1 if self.is_molecular else _SALTS)
-        self.calls[name] = _Call(series, prior, unstated, model, dict(self.models))
+        self.calls.append((name, _Call(series, prior, unstated, model, dict(self.models))))
         return model
 
 
@@ -58,13 +58,13 @@ def fates(snapshot: Snapshot, compound: Compound, *, data_only: bool) -> Fates:
         subject = _Watched(
             known, data, Estimator(compound), None if data_only else reference.fluid_name(compound)
         )
-        sequence._phase_diagram(subject)
-        sequence._volumes(subject)
-        sequence._energies(subject)
+        sequence._transitions(subject)
+        sequence._joined_blocks(subject)
         sequence._derived_constants(subject)
         sequence._other_properties(subject)
-        for name, call in subject.calls.items():
-            if name in known.models:
+        # A curve may be fitted several times, and not always is the last fit kept.
+        for name, call in reversed(subject.calls):
+            if name not in runs and name in known.models and call.model.sources == known.models[name].sources:
                 series = _retraced(call)
                 if series is None:
                     series = _by_source(call.series, call.model.sources)

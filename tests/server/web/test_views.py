@@ -128,7 +128,7 @@ def test_a_rounded_value_reads_back_within_a_twentieth_of_its_uncertainty(digits
     text = wording.measured(value, uncertainty := abs(value) * 10**doubt)
     body, _, exponent = text.translate(str.maketrans("−⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "--0123456789", "()")).partition("×10")
     read = [float(part) * 10.0 ** int(exponent or 0) for part in body.split(" ± ")]
-    assert read == pytest.approx([value, uncertainty], rel=0, abs=0.0501 * uncertainty)
+    assert read == pytest.approx([value, uncertainty], rel=0, abs=0.051 * uncertainty)
 
 
 @pytest.mark.parametrize(

@@ -27,8 +27,9 @@ def diagrams(visit: Visit) -> Page:
     held = (
         "isotherm" if visit.text("hold") == "T" or (visit.text("T") and not visit.text("hold")) else "isobar"
     )
-    if not visit.text("hold") and "isobar" in by_kind and not _states(shown, P) and _states(shown, T):
-        held = "isotherm"
+    if "isobar" in by_kind and not visit.text("hold") and not visit.text("p"):
+        # Where there are measurements to see.
+        held = held if by_kind[held].measurements or not by_kind["isotherm"].measurements else "isotherm"
     kinds = [kind for kind in by_kind if visit.is_file or kind in (held, "isopleth", "condensed")]
     wide = {"isobar", "isotherm"} if "isobar" in by_kind else {"condensed"}
     pictures = {
@@ -96,8 +97,13 @@ def _states(shown: TwoCompounds, column: int) -> list[float]:
     """The pressures in kPa, or the temperatures, at which most boiling points were measured."""
     counts: Counter[float] = Counter()
     for _, reason, rows in pair_charts.tables(shown, VLE):
-        values = rows[:, column]
-        if not reason and len(values) >= 4 and np.ptp(values) < (0.01 if column == P else 0.001) * values[0]:
-            middle = float(np.median(values))
-            counts[float(f"{middle / 1000:.3g}") if column == P else round(middle, 2)] += len(values)
-    return sorted(value for value, _ in counts.most_common(10))
+        values = rows[np.isfinite(rows[:, column]), column].tolist()
+        own = Counter(float(f"{one / 1000:.4g}") if column == P else round(one, 2) for one in values)
+        counts.update(
+            {value: count for value, count in own.items() if count >= max(4, len(values) / 12) and not reason}
+        )
+    chosen: list[float] = []
+    for value, _ in counts.most_common():
+        if not np.isclose(chosen, value, 0.01 if column == P else 0.0005, 0).any():
+            chosen.append(value)
+    return sorted(chosen[:10])
