@@ -44,7 +44,11 @@ class CurveChart:
         T = np.unique([*np.linspace(start, end, 160), *(high - (high - low) * np.geomspace(1e-5, 1, 30))])
         found = pure_property(pure, name, T)
         self._T, self._is_beyond = T, found.extrapolated
-        self._value, self._doubt = found.value * self._unit.factor, found.uncertainty * self._unit.factor
+        self._value, doubt = found.value * self._unit.factor, found.uncertainty * self._unit.factor
+        self._high = self._value + doubt
+        with np.errstate(all="ignore"):
+            # The interval is symmetric in the logarithm, and the uncertainty is its longer side.
+            self._low = self._value - doubt if name in _ABSOLUTE else self._value**2 / self._high
         self._x_limits = charts.padded(T[np.isfinite(found.value)], share=0.02)
         is_given = np.isfinite(found.value)
         self._is_evidence = (
@@ -72,7 +76,8 @@ class CurveChart:
 
     def whole(self) -> Markup:
         marks = list(self._marks())
-        return charts.chart(_T_LABEL, [self._values(marks), self._deviations(marks)], self._x_limits)
+        panels = [self._values(marks), self._deviations(marks)] if marks else [self._values(marks)]
+        return charts.chart(_T_LABEL, panels, self._x_limits)
 
     def _marks(self) -> Iterator[Marks]:
         """The sources with most points get a colour each, and are drawn last."""
@@ -96,48 +101,48 @@ class CurveChart:
                 yield replace(marks, label=f"{len(counts) - len(chief)} more sources", is_hollow=True)
 
     def _values(self, marks: list[Marks]) -> Panel:
-        value, doubt = self._value, self._doubt
-        with np.errstate(all="ignore"):
-            # The interval is symmetric in the logarithm, and `doubt` is its longer side.
-            low = value - doubt if self._name in _ABSOLUTE else value**2 / (value + doubt)
+        value, low, high = self._value, self._low, self._high
         beside = np.convolve(self._is_beyond, [1, 1, 1], "same") > 0
         parts: list[Line | Band | Marks] = [
             Line(self._T, np.where(self._is_beyond, np.nan, value), "evaluated"),
             Line(
                 self._T, np.where(beside, value, np.nan), "extrapolated" * bool(beside.any()), is_dashed=True
             ),
-            Band(self._T, low, value + doubt, "its 95 % uncertainty"),
+            Band(self._T, low, high, "its 95 % uncertainty"),
             *marks,
         ]
-        seen = [value, low[self._is_evidence], (value + doubt)[self._is_evidence]]
+        seen = [value, low[self._is_evidence], high[self._is_evidence]]
         seen += [one.y for one in marks if one.colour != charts.REJECTED]
         limits = charts.padded(np.concatenate(seen), self._is_log)
         return Panel(self._unit.label(wording.title(self._name)), parts, self._is_log, limits, height=3.2)
 
     def _deviations(self, marks: list[Marks]) -> Panel:
         is_absolute, moved = self._name in _ABSOLUTE, []
-        every = np.concatenate([np.zeros(0), *(one.x for one in marks)])
-        curve = pure_property(self._pure, self._name, every).value * self._unit.factor if marks else every
+        every = np.concatenate([one.x for one in marks])
+        curve = pure_property(self._pure, self._name, every).value * self._unit.factor
         with np.errstate(all="ignore"):
             for one, at in zip(marks, np.split(curve, np.cumsum([len(m.x) for m in marks])), strict=False):
                 assert one.error is not None
                 scale = 1.0 if is_absolute else 100 / at
                 moved.append(replace(one, y=(one.y - at) * scale, error=one.error * scale))
-            band = self._doubt * (1.0 if is_absolute else 100 / self._value)
+            low, high = (
+                (end - self._value) * (1.0 if is_absolute else 100 / self._value)
+                for end in (self._low, self._high)
+            )
         used, rejected = (
             np.abs(np.concatenate([np.zeros(0), *(m.y for m in moved if (m.shape == "x") == is_rejected)]))
             for is_rejected in (False, True)
         )
-        limit = 1.3 * max(_most(band[self._is_evidence], 0.8), _most(used, 0.95), 1e-9)
+        limit = 1.3 * max(_most(high[self._is_evidence], 0.8), _most(used, 0.95), 1e-9)
         # Rejected points widen the scale, but not so far that the others merge.
         limit = max(limit, min(1.15 * _most(rejected, 0.9), 3 * limit))
-        low, high = self._x_limits or (0, np.inf)
+        left, right = self._x_limits or (0, np.inf)
         self.beyond_scale = sum(
-            int(np.sum(~(np.abs(m.y) <= limit) | (m.x < low) | (m.x > high))) for m in moved
+            int(np.sum(~(np.abs(m.y) <= limit) | (m.x < left) | (m.x > right))) for m in moved
         )
         parts: list[Line | Band | Marks] = [
             Line(self._T, 0 * self._value),
-            Band(self._T, -band, band),
+            Band(self._T, low, high),
             *moved,
         ]
         label = self._unit.label("Deviation") if is_absolute else "Deviation / %"

@@ -72,6 +72,7 @@ def fates(snapshot: Snapshot, compound: Compound, *, data_only: bool) -> Fates:
                 if name == _VAPOR:
                     series = [_as_density(one, call.known, known.molar_mass) for one in series]
                 runs[name] = tuple(_runs(series, call.model.constants.get("ceiling")))
+        untold += sorted({name for name, _ in subject.calls} & (known.models.keys() - runs.keys()))
         if melting := known.models.get("meltingPressure"):
             line = [
                 replace(one, values=one.p, uncertainty=0 * one.p)

@@ -97,7 +97,7 @@ def test_a_form_cannot_lead_to_another_site(address):
         ("/compound/property?c=water&property=vaporPressure&T=300:400:0", 400, 'id="error-T"'),
         ("/compound/property?c=water&property=vaporPressure&p=5", 400, 'id="error-p"'),
         ("/compound/property?c=water&property=vaporPressure&zoom=9:1", 400, 'id="error-zoom"'),
-        ("/compound/property?c=water&property=vaporPressure&zoom=2000:3000", 200, "Deviation"),
+        ("/compound/property?c=water&property=vaporPressure&zoom=2000:3000", 200, "Temperature / K"),
         ("/compound/table.csv?c=water&property=vaporPressure&T=1e999", 400, "too large"),
         ("/pair?c=water&c=H2O", 400, "both water"),
         ("/pair?c=methanol&c=water&p=-1", 400, 'id="error-p"'),
