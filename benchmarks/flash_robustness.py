@@ -94,8 +94,11 @@ def run(case, evaluator, random, count, for_thermo):
         given = models[:, [table.TC, table.PC, table.OMEGA]], case.interactions()
         for peer, solve, most in (
             ("thermopack", flash_peers.by_thermopack, count),
-            ("thermo", flash_peers.by_thermo, min(for_thermo * 5 // max(len(models), 5), count)),
+            ("thermo", flash_peers.by_thermo, min(for_thermo, count)),
         ):
+            # thermo takes minutes over one state of fifty compounds.
+            if peer == "thermo" and len(models) > 15:
+                continue
             excess = excess_over(gibbs, solve(*given, T[:most], p[:most], z[:most]), models, T, p)
             faults["beaten"][:most] |= excess < -GIBBS
             tally[peer] += most
@@ -115,9 +118,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--states", type=int, default=100_000)
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument(
-        "--thermo", type=int, default=100, help="states for thermo, of a mixture of up to five"
-    )
+    parser.add_argument("--thermo", type=int, default=100, help="states of each mixture that thermo gets")
     parser.add_argument("--only", default="", help="mixtures whose name holds this")
     given = parser.parse_args()
     evaluator = Evaluator(Archive(data_folder()).snapshot(), ModelCache(data_folder() / "cache"))

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from tde_core.errors import InvalidInput
 
-VARIABLE = "TDE_TOKEN"
+VARIABLE, CHANGE_VARIABLE = "TDE_TOKEN", "TDE_CHANGE_TOKEN"
 _SHORTEST, _LONGEST = 16, 512
 
 
@@ -20,7 +20,7 @@ class Token:
         return hmac.compare_digest(offered.encode(errors="replace"), self._secret.encode())
 
 
-def read_token(file: Path | None) -> Token | None:
+def read_token(file: Path | None, variable: str = VARIABLE) -> Token | None:
     """From the file, or else from the environment. No message quotes it."""
     if file:
         try:
@@ -28,8 +28,8 @@ def read_token(file: Path | None) -> Token | None:
                 text, origin = stream.read(4 * _LONGEST).decode("utf-8-sig", "replace"), str(file)
         except OSError as error:
             raise InvalidInput(f"cannot read the token from {file}: {error.strerror}") from error
-    elif os.environ.get(VARIABLE):
-        text, origin = os.environ[VARIABLE], VARIABLE
+    elif os.environ.get(variable):
+        text, origin = os.environ[variable], variable
     else:
         return None
     text = text.strip()

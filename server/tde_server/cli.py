@@ -2,95 +2,89 @@
 
 import logging
 import os
-import signal
 import sys
-import threading
 from pathlib import Path
+from typing import Any
 
 import click
 
-from tde_core.home import data_folder
 from tde_server import access
 from tde_updater import terminal
 
+_PORT, _FILE = click.IntRange(0, 65535), click.Path(path_type=Path)
 
-@click.command()
+
+class _System(click.types.StringParamType):
+    # Names have spaces and commas.
+    envvar_list_splitter = ";"
+
+
+@click.command(context_settings={"auto_envvar_prefix": "TDE_SERVER", "show_default": True})
+@click.option("--port", type=_PORT, default=50051, help="0 takes a free one.")
+@click.option("--host", default="127.0.0.1", help="The address to listen on.")
+@click.option("--web", type=_PORT, metavar="PORT", help="Also serve web pages.")
+@click.option("--metrics", type=_PORT, metavar="PORT", help="Also serve Prometheus metrics.")
 @click.option(
-    "--port", type=click.IntRange(0, 65535), default=50051, show_default=True, help="0 takes a free one."
+    "--frozen", type=_FILE, multiple=True, help="Also serve this frozen package, by its file's name."
 )
 @click.option(
-    "--host",
-    default="127.0.0.1",
-    show_default=True,
-    help="The address to listen on. Nothing is encrypted, and gRPC calls are not authenticated.",
-)
-@click.option(
-    "--web", type=click.IntRange(0, 65535), metavar="PORT", help="Also serve web pages. 0 takes a free port."
-)
-@click.option(
-    "--token-file",
-    type=click.Path(path_type=Path),
-    help=f"Holds the token that the pages ask for; or set {access.VARIABLE}. Needed beyond loopback.",
-)
-@click.option(
-    "--frozen",
-    type=click.Path(path_type=Path),
+    "--preload",
+    type=_System(),
     multiple=True,
-    help="Also serve this frozen package, under its file's name without .json. May be repeated.",
+    metavar='"A + B"',
+    help="Open this package before reporting healthy.",
 )
 @click.option(
     "--check-every",
     type=click.FloatRange(0, 1e6),
     default=3600.0,
-    show_default=True,
     metavar="SECONDS",
     help="How often to look for updates on the archive's channel; 0 for never.",
 )
+@click.option(
+    "--cache-megabytes", type=click.IntRange(16), default=1024, help="Memory for models and packages."
+)
+@click.option(
+    "--drain",
+    type=click.FloatRange(0, 1e6),
+    default=30.0,
+    metavar="SECONDS",
+    help="For open calls, when stopped.",
+)
+@click.option("--tls-certificate", type=_FILE, help="The server's certificate chain, as PEM.")
+@click.option("--tls-key", type=_FILE, help="Its private key, as PEM.")
+@click.option(
+    "--tls-client-ca", type=_FILE, help="Admit only clients with a certificate from this authority."
+)
+@click.option(
+    "--token-file", type=_FILE, help=f"Holds the token that callers must give; or set {access.VARIABLE}."
+)
+@click.option(
+    "--change-token-file",
+    type=_FILE,
+    help=f"Holds one that may also change user data; or set {access.CHANGE_VARIABLE}.",
+)
+@click.option("--allow-changes", is_flag=True, help="Let every caller change user data.")
+@click.option("--insecure", is_flag=True, help="Listen beyond loopback without TLS or authentication.")
+@click.option("--log-format", type=click.Choice(["text", "json"]), default="text")
+@click.option(
+    "--log-level",
+    type=click.Choice(["warning", "info", "debug"]),
+    default="info",
+    help="debug logs each call.",
+)
 @terminal.json_option
 @click.version_option(package_name="opentde")
-def command(
-    port: int,
-    host: str,
-    web: int | None,
-    token_file: Path | None,
-    frozen: tuple[Path, ...],
-    check_every: float,
-    as_json: bool,
-) -> None:
-    """Serve evaluated properties over gRPC until stopped. TDE_HOME names the data folder."""
+def command(**given: Any) -> None:
+    """Serve evaluated properties over gRPC until stopped. TDE_HOME names the data folder.
+
+    Each option can also be set in the environment, as TDE_SERVER_PORT for --port.
+    """
     # gRPC's own log would repeat the errors that are reported here.
     os.environ.setdefault("GRPC_VERBOSITY", "NONE")
-    from tde_core.streams import warm_up
-    from tde_server.library import Library
-    from tde_server.serving import Server
-    from tde_server.update_watch import watch
+    from tde_server import running
 
-    library = Library(data_folder(), frozen)
-    for file in frozen:
-        library.frozen.get(file.stem)
-    version = library.version("")
-    pages = None
-    if web is not None:
-        from tde_server.web import serving
-
-        pages = serving.serve(library, host, web, access.read_token(token_file))
-    elif token_file:
-        raise click.UsageError("--token-file guards only the web pages, so it needs --web")
-    server, stopping = Server(library, host, port), threading.Event()
-    for stop in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(stop, lambda *_: stopping.set())
-    summary = {"address": server.address, "version": version.name, "digest": version.digest}
-    words = f"Serving version {version.name} on {server.address}"
-    if pages:
-        summary["web"], words = pages, f"{words}\nWeb pages at {pages}"
-    terminal.show(summary, as_json, words)
-    threading.Thread(target=warm_up.load_kernels, daemon=True).start()
-    if check_every:
-        threading.Thread(target=watch, args=(library, check_every, stopping), daemon=True).start()
-    # A wait without end cannot be interrupted on Windows.
-    while not stopping.wait(0.5):
-        pass
-    server.stop()
+    running.serve(running.Settings(**given))
     logging.shutdown()
     sys.stdout.flush()
     # A thread may be deep in a fit or the compiler. None of them has anything to save.

@@ -38,6 +38,19 @@ class Security:
                 " --tls-client-ca; or say --insecure"
             )
 
+    def token_of_pages(self, host: str) -> Token | None:
+        """The pages can change the user data, and have no TLS."""
+        if not is_loopback(host):
+            if not (self.change_token or (self.token and self.allows_changes)):
+                raise InvalidInput(
+                    f"web pages on {host} need a token: --change-token-file, or --token-file with --allow-changes"
+                )
+            if not self.is_insecure:
+                raise InvalidInput(
+                    f"web pages on {host} are not encrypted; put a proxy before them, or say --insecure"
+                )
+        return self.change_token or self.token
+
     def credentials(self) -> grpc.ServerCredentials | None:
         if not (self.certificate and self.key):
             return None

@@ -74,19 +74,14 @@ def flash(table: Floats, z: Floats, given: Mapping[str, Floats]) -> Equilibria:
     first, second = map(VARIABLES.index, names)
     variables, status = np.ones((len(z), len(VARIABLES))), np.zeros(len(z), np.int64)
     variables[:, first], variables[:, second] = given[names[0]], given[names[1]]
-    phases = (np.array(z, float, order="C"), np.empty(z.shape), np.empty(z.shape))
+    x, y, x2 = np.array(z, float, order="C"), np.empty(z.shape), np.empty(z.shape)
     # No call interrupts a kernel, so it gets no more than about a second's work.
     models, work, step = table.copy(), new_workspace(len(table)), 1 + 20_000 // len(table) ** 2
     for start in range(0, max(len(z), 1), step):
         interruption.check()
-        _flash_all(
-            models,
-            work,
-            first,
-            second,
-            *(part[start : start + step] for part in (variables, *phases, status)),
-        )
-    return Equilibria(status, variables, *phases)
+        rows = slice(start, start + step)
+        _flash_all(models, work, first, second, variables[rows], x[rows], y[rows], x2[rows], status[rows])
+    return Equilibria(status, variables, x, y, x2)
 
 
 @kernel

@@ -254,7 +254,7 @@ def test_a_refused_request_stores_nothing(run, home, vle):
 
 
 def test_a_server_takes_bytes_follows_local_changes_and_does_a_repeated_call_once(run, home, vle):
-    with running.server(home) as server:
+    with running.server(home, "--allow-changes") as server:
         remote = ("--server", server.address, "--json")
         added = run("data", "add", vle, *PAIR, *remote).json
         assert run("data", "list", "--json").json["stamp"] == added["stamp"]

@@ -1,6 +1,6 @@
-import made_measurements
 import pytest
 
+import made_measurements
 import running
 import tde_client
 from server.certificates import Authority

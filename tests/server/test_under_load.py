@@ -6,13 +6,13 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import grpc
-import made_measurements
 import numpy as np
 import pytest
 import requests
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 from prometheus_client.parser import text_string_to_metric_families
 
+import made_measurements
 import running
 import tde_client
 from tde_client import splitting
@@ -61,7 +61,9 @@ def long_flash(tde):
 
 @pytest.fixture(scope="module")
 def watched(plant_home):
-    with running.server(plant_home, "--metrics", 0, "--log-format", "json", "--preload", " + ".join(GASES)) as server:
+    with running.server(
+        plant_home, "--metrics", 0, "--log-format", "json", "--preload", " + ".join(GASES)
+    ) as server:
         server.metrics = server.stdout.readline().split()[-1]
         eventually(lambda: is_healthy(server))
         yield server
@@ -113,9 +115,13 @@ def test_a_preloaded_package_needs_no_evaluation_and_many_callers_cause_one(watc
 def test_a_deadline_stops_the_work_and_is_logged(watched):
     with tde_client.connect(watched.address, timeout=1.0) as tde, pytest.raises(tde_client.TimedOut):
         long_flash(tde)()
-    eventually(lambda: metric(watched, "tde_call_seconds_count", method="StreamService/Flash", code="CANCELLED"))
+    eventually(
+        lambda: metric(watched, "tde_call_seconds_count", method="StreamService/Flash", code="CANCELLED")
+    )
     entries = [json.loads(line) for line in watched.log().splitlines()]
-    assert [entry["method"] for entry in entries if entry.get("code") == "CANCELLED"] == ["StreamService/Flash"]
+    assert [entry["method"] for entry in entries if entry.get("code") == "CANCELLED"] == [
+        "StreamService/Flash"
+    ]
 
 
 def test_a_large_batch_goes_in_parts_with_the_same_result(watched, monkeypatch):
@@ -127,7 +133,16 @@ def test_a_large_batch_goes_in_parts_with_the_same_result(watched, monkeypatch):
         pure = tde.pure("propane", "vaporPressure", T=T)
         phases = [phase.composition for phase in found.phases]
         parts = [part.uncertainty.h for part in found.budget]
-        return found.status, found.failures, found.solid, phases, parts, slopes.value, pure.value, pure.sources
+        return (
+            found.status,
+            found.failures,
+            found.solid,
+            phases,
+            parts,
+            slopes.value,
+            pure.value,
+            pure.sources,
+        )
 
     with tde_client.connect(watched.address) as tde:
         whole, calls = results(tde), metric(watched, "tde_call_seconds_count")
@@ -153,7 +168,9 @@ def test_replicas_share_the_calls_and_one_may_be_killed(watched, plant_home, tmp
                 with package.streaming() as streaming:
                     found = set()
                     while not stop.is_set():
-                        found.add((streaming if is_streaming else package).flash([1, 1], T=T, p=2e6).h.tobytes())
+                        found.add(
+                            (streaming if is_streaming else package).flash([1, 1], T=T, p=2e6).h.tobytes()
+                        )
                 return found
 
             def served(server):
