@@ -52,6 +52,11 @@ def processor_seconds(pid):
     return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
 
 
+def browser_seconds(browser):
+    session = browser.new_browser_cdp_session()
+    return sum(process["cpuTime"] for process in session.send("SystemInfo.getProcessInfo")["processInfo"])
+
+
 def made(tab, pid, address):
     """The server's processor time until the page is there."""
     before = processor_seconds(pid)
@@ -68,16 +73,19 @@ def main(pictures=None):
         tab = browser.new_page(viewport={"width": 1366, "height": 768})
         with server() as (pid, base):
             first = {name: made(tab, pid, base + path) for name, path in PAGES.items()}
-        print(f"{'page':24}{'first, CPU s':>14}{'from models, CPU s':>20}{'load, s: median':>17}{'worst':>7}")
+        print("page; CPU s at first, and from cached models; load in s, median and worst; Chromium's CPU s")
         with server() as (pid, base):
             for name, path in PAGES.items():
                 drawn, loads = made(tab, pid, base + path), []
+                before = browser_seconds(browser)
                 for _ in range(5):
                     tab.goto(base + path)
                     loads.append(tab.evaluate(LOAD_TIME))
                 print(
-                    f"{name:24}{first[name]:14.1f}{drawn:20.2f}{statistics.median(loads):17.2f}{max(loads):7.2f}"
+                    f"{name:24}{first[name]:7.1f}{drawn:7.2f}{statistics.median(loads):7.2f}{max(loads):7.2f}",
+                    end="",
                 )
+                print(f"{(browser_seconds(browser) - before) / len(loads):7.2f}")
                 if pictures:
                     tab.screenshot(path=Path(pictures, f"{name}.png"))
 

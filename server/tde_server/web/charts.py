@@ -10,18 +10,18 @@ from typing import Any
 
 import matplotlib
 import numpy as np
-from markupsafe import Markup, escape
+from markupsafe import Markup
 from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from tde_core.constants import Floats
-from tde_server.web import wording
+from tde_server.web import marks, wording
+from tde_server.web.marks import OTHERS, Marks
 
 # Okabe and Ito's, which most colour-blind people can tell apart.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7b3294")
-INK, OTHERS, REJECTED, BAND = "#1c2530", "#40668c", "#a3a3a3", "#f0c75e"
-SHAPES = {"o": "●", "s": "■", "^": "▲", "D": "◆", "v": "▼", "<": "◀", ">": "▶", "x": "✕", "*": "★"}
+INK, REJECTED, BAND = "#1c2530", "#a3a3a3", "#f0c75e"
 
 _STYLE: Any = {
     "svg.fonttype": "none",
@@ -56,20 +56,6 @@ class Band:
     colour: str = BAND
 
 
-@dataclass(frozen=True)
-class Marks:
-    """`tip` is shown when the pointer rests on one."""
-
-    x: Floats
-    y: Floats
-    error: Floats | None = None
-    label: str = ""
-    tip: str = ""
-    colour: str = OTHERS
-    shape: str = "o"
-    is_hollow: bool = False
-
-
 @dataclass
 class Panel:
     y_label: str
@@ -85,16 +71,15 @@ def chart(
     """Panels one above the other, with one x axis. Sizes are in inches of 96 pixels."""
     bottom, gap, top = 0.48, 0.14, 0.1
     height = bottom + top + sum(panel.height + gap for panel in panels) - gap
-    tips: list[str] = []
     with _drawing, matplotlib.rc_context(_STYLE):
-        figure, below = Figure((width, height)), height - top
+        figure, below = Figure((width, height), dpi=72), height - top
         for panel in panels:
             below -= panel.height
             axes = figure.add_axes(
                 (0, below / height, 1, panel.height / height),
                 sharex=figure.axes[0] if figure.axes else None,
             )
-            _draw(axes, panel, tips, width)
+            _draw(axes, panel)
             axes.tick_params(labelbottom=panel is panels[-1])
             below -= gap
         axes.set_xlabel(x_label)
@@ -103,9 +88,13 @@ def chart(
             axes.set_xlim(x_limits)
         text = io.StringIO()
         figure.savefig(text, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
+        points = [
+            marks.drawn(axes, [part for part in panel.parts if isinstance(part, Marks)])
+            for axes, panel in zip(figure.axes, panels, strict=True)
+        ]
     svg = text.getvalue().partition("<svg")[2].partition(">")[2]
     svg = re.sub(r"font(-family)?: ?([\d.]+px )?'DejaVu Sans'[^;\"]*", _plain_font, svg)
-    svg = re.sub(r'<g id="tip-(\d+)">', lambda found: f"<g><title>{escape(tips[int(found[1])])}</title>", svg)
+    svg = svg.replace("</svg>", f"{''.join(points)}</svg>")
     svg = re.sub(r'<g id="[a-z\d.]+_\d+">', "<g>", re.sub(r"\n *", " ", svg))
     opening = Markup(
         '<figure><svg role="img" aria-label="{} against {}" viewBox="0 0 {:g} {:g}" width="{:.0f}">'
@@ -140,9 +129,7 @@ def _plain_font(found: re.Match[str]) -> str:
     return f"font-size: {found[2].strip()}" if found[2] else "font-family: inherit"
 
 
-def _draw(axes: Axes, panel: Panel, tips: list[str], width: float) -> None:
-    crowd = sum(len(part.x) for part in panel.parts if isinstance(part, Marks)) * 9.6 / width
-    size, faintness = (4.8, 0.5) if crowd < 120 else (4.0, 0.25) if crowd < 500 else (3.2, 0.08)
+def _draw(axes: Axes, panel: Panel) -> None:
     for part in panel.parts:
         if isinstance(part, Band):
             axes.fill_between(
@@ -156,22 +143,13 @@ def _draw(axes: Axes, panel: Panel, tips: list[str], width: float) -> None:
         elif isinstance(part, Line):
             style = (0, (4, 2)) if part.is_dashed else "-"
             axes.plot(part.x, part.y, color=part.colour, linestyle=style, linewidth=1.2, zorder=4)
-        elif len(part.x):
-            if part.error is not None:
-                ends = np.column_stack([part.y - part.error, part.y + part.error, np.nan * part.y])
-                axes.plot(np.repeat(part.x, 3), ends.ravel(), color=part.colour, lw=0.7, alpha=faintness)
-            (drawn,) = axes.plot(part.x, part.y, part.shape, color=part.colour, markersize=size, zorder=3)
-            drawn.set_markeredgewidth(0.9 if part.is_hollow or part.shape == "x" else 0)
-            if part.shape == "*":
-                drawn.set(markersize=13, zorder=6, markeredgecolor="white", markeredgewidth=0.6)
-            if part.is_hollow:
-                drawn.set_markerfacecolor("white")
-            drawn.set_gid(f"tip-{len(tips)}")
-            tips.append(part.tip or part.label)
+        else:
+            axes.update_datalim(np.column_stack([part.x, part.y]))
     axes.set_ylabel(panel.y_label)
     if panel.is_log:
         axes.set_yscale("log")
         axes.yaxis.set_minor_locator(ticker.NullLocator())
+    axes.autoscale_view()
     if panel.limits:
         axes.set_ylim(panel.limits)
     low, high = axes.get_ylim()
@@ -193,7 +171,7 @@ def _legend(panels: Sequence[Panel]) -> Markup:
     parts = [part for panel in panels for part in panel.parts if part.label and len(part.x)]
     for part in sorted(parts, key=lambda one: (one.colour == REJECTED, one.colour == OTHERS)):
         if isinstance(part, Marks):
-            sign = "○" if part.is_hollow else SHAPES[part.shape]
+            sign = "○" if part.is_hollow else marks.SHAPES[part.shape][0]
         elif isinstance(part, Line):
             sign = "╍╍" if part.is_dashed else "━━"
         else:

@@ -14,7 +14,8 @@ from tde_core.evaluation.results import Pure
 from tde_core.models.model import Model
 from tde_core.streams.properties import UNITS, pure_property
 from tde_server.web import charts, wording
-from tde_server.web.charts import Band, Line, Marks, Panel
+from tde_server.web.charts import Band, Line, Panel
+from tde_server.web.marks import SHAPES, Marks
 
 _T_LABEL = "Temperature / K"
 # These pass through zero, so their deviations are not relative.
@@ -96,7 +97,7 @@ class CurveChart:
                 label = wording.author(run.label)
                 is_shared = sum(wording.author(other) == label for other in chief) > 1
                 label = run.label if is_shared else label
-                yield replace(marks, label=label, colour=charts.COLOURS[at], shape=list(charts.SHAPES)[at])
+                yield replace(marks, label=label, colour=charts.COLOURS[at], shape=list(SHAPES)[at])
             else:
                 yield replace(marks, label=f"{len(counts) - len(chief)} more sources", is_hollow=True)
 

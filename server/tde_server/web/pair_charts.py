@@ -14,7 +14,8 @@ from tde_core.models import curves, redlich_kister
 from tde_core.models.model import Model
 from tde_core.streams.pair_curves import ACROSS, ExcessSet
 from tde_server.web import charts, wording
-from tde_server.web.charts import Band, Line, Marks, Panel
+from tde_server.web.charts import Band, Line, Panel
+from tde_server.web.marks import OTHERS, Marks
 from tde_server.web.pages.subjects import TwoCompounds
 
 _CURVES = {
@@ -126,7 +127,7 @@ def excess(shown: TwoCompounds, name: str, model: Model | None, sets: Sequence[E
             if one.reason:
                 marks = _rejected(marks, one.reason)
             elif at < 0:
-                marks = replace(marks, label="other temperatures", colour=charts.OTHERS, is_hollow=True)
+                marks = replace(marks, label="other temperatures", colour=OTHERS, is_hollow=True)
             if at >= 0 or not model:
                 above.parts.append(marks)
                 heights += [] if one.reason and model else [marks.y]

@@ -13,8 +13,9 @@ from tde_core.evaluation.eos.options import CONSTRAINTS, MODELS, PROPERTIES, Opt
 from tde_core.streams import fluid_properties, frozen, properties
 from tde_server.services import eos
 from tde_server.web import charts, wording
-from tde_server.web.charts import Line, Marks, Panel
+from tde_server.web.charts import Line, Panel
 from tde_server.web.jobs import Job
+from tde_server.web.marks import Marks
 from tde_server.web.pages.subjects import OneCompound
 from tde_server.web.visit import Download, Page, Redirect, Visit
 
