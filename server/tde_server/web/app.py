@@ -187,4 +187,7 @@ class _Site:
         archive = self._library.archive
         path = request.path if request.method != "POST" or request.path in _CURRENT else "/data"
         known = [version for version in archive.versions() if version.parent is not None]
-        return Response(visit.framed(made, path=path, versions=known, current=archive.current()), status)
+        text = visit.framed(
+            made, path=path, address=request.full_path, versions=known, current=archive.current()
+        )
+        return Response(text, status)

@@ -63,7 +63,7 @@ def browser():
         pytest.skip("needs Chromium on the PATH")
     from playwright.sync_api import expect, sync_playwright
 
-    expect.set_options(timeout=240_000)
+    expect.set_options(timeout=120_000)
     with sync_playwright() as playwright:
         started = playwright.chromium.launch(executable_path=program, args=_FLAGS)
         yield started
@@ -74,7 +74,7 @@ def browser():
 def tab(browser, site):
     """At laptop width. Whatever it is shown must load nothing from elsewhere, and break no policy."""
     context = browser.new_context(base_url=site.base, viewport={"width": 1366, "height": 768})
-    context.set_default_timeout(240_000)
+    context.set_default_timeout(120_000)
     page, asked, complaints = context.new_page(), [], []
     page.on("request", lambda request: asked.append(request.url))
     page.on("console", lambda message: complaints.append(message.text))

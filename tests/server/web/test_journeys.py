@@ -240,6 +240,8 @@ def test_ranking_solvents(tab):
     tab.get_by_text("Limits and classes").click()
     tab.get_by_label("Normal boiling point, least").fill("100 °C")
     tab.locator("[name=include][value=nitrile]").check()
+    # The work outlasts the first answer, and its progress must reload at an anchor too.
+    tab.locator("main form").evaluate("form => form.action += '#anchor'")
     click(tab, "Rank", "button")
     expect(tab.locator("table.ranking tbody tr")).to_have_count(2)
     first, second = (

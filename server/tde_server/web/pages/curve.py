@@ -29,6 +29,7 @@ def page(visit: Visit) -> Page:
 def section(shown: OneCompound, name: str) -> Page:
     visit, model, runs = shown.visit, shown.model(name), shown.runs(name)
     drawn, table, alternatives = CurveChart(shown.pure, name, model, runs, _zoom(visit)), None, []
+    visit.job.say(f"Drawing {shown.compound.name}")
     T, p = _conditions(shown, name)
     if not visit.errors:
         with visit.reading("p"):
