@@ -54,7 +54,9 @@ def equilibria(
         is_valid = np.isfinite([z[:, 0], *given.values()]).all(axis=0) & (z[:, 0] > 0)
         for name, column in given.items():
             is_valid &= (
-                (column >= 0) & (column <= 1) if name == "vapor_fraction" else (column > 0) | (name in "hsu")
+                (column >= 0) & (column <= 1)
+                if name == "vapor_fraction"
+                else (column > 0) | (name in ("h", "s", "u"))
             )
         first, second = (np.where(is_valid, given[name], np.nan) for name in names)
         split = _solved(substance, names, first, second, model.constants["T_high"], guess)

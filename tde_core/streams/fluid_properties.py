@@ -141,6 +141,9 @@ def _values(pure: Pure, name: str, first: Floats, p: Floats | None = None) -> Va
         )
 
     value, uncertainty = calculate(centre), fluids.uncertainty(pure, centre, calculate, is_caloric=is_caloric)
+    if name == "vaporPressure" or (name == "vaporMassDensity" and p is None):
+        # As for the correlations, the interval is symmetric in ln, and this is its longer side.
+        uncertainty = value * np.expm1(np.minimum(uncertainty / value, 100))
     is_ok: Bools = np.isfinite(value + uncertainty)
     return Values(
         name,
