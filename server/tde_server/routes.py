@@ -18,7 +18,9 @@ from tde_api.v1 import (
     data_pb2,
     eos_pb2,
     evaluation_pb2,
+    precompute_pb2,
     pure_pb2,
+    solvents_pb2,
     streams_pb2,
     user_data_pb2,
 )
@@ -31,7 +33,9 @@ from tde_server.services import (
     eos,
     evaluation,
     packages,
+    precompute,
     pure,
+    solvents,
     streams,
     user_data,
 )
@@ -49,6 +53,8 @@ _HANDLERS: dict[ModuleType, tuple[ModuleType, ...]] = {
     data_pb2: (data, data_checks),
     user_data_pb2: (user_data,),
     cape_open_pb2: (lists, compounds, routines, equilibrium),
+    solvents_pb2: (solvents,),
+    precompute_pb2: (precompute,),
 }
 
 # The gRPC code and the CAPE-OPEN name of each failure.
