@@ -10,17 +10,22 @@ from tde_core.constants import ATMOSPHERE, COVERAGE, Floats
 from tde_core.errors import NotAvailable
 from tde_core.evaluation import evidence
 from tde_core.evaluation.evidence import Series
+from tde_core.evaluation.pure import handbooks
 from tde_core.evaluation.pure.fits import NO_EVIDENCE
 from tde_core.evaluation.pure.priors import Anchor, Candidate, Form, Prior
 from tde_core.evaluation.pure.quantities import LIQUID, MELTS, PRESSURE, TRIPLE_POINT_PRESSURE
 from tde_core.evaluation.pure.subject import Subject
 from tde_core.models import curves
-from tde_core.models.model import Model, constant, weakest
+from tde_core.models.model import Model, as_rows, constant, weakest
 from tde_core.prediction.corresponding_states import wagner_coefficients
 from tde_core.prediction.groups import Estimate
 from tde_core.prediction.targets import LOW_PRESSURE
 
-_DRIFT, _RIPPLE = 0.15, 3e-4
+_DRIFT, _RIPPLE = 0.2, 3e-4
+# A greater doubt of Tc would let a fit take pc anywhere; `with_doubt_of_scale` adds the rest afterwards.
+_MOST_T_DOUBT = 0.02
+# Handbooks copy one another, and the predictions were fitted to them: alone, they are this much less sure.
+_NO_PAPER = 1.35
 # d ln p/d ln T at the normal boiling point and at LOW_PRESSURE.
 _TROUTON, _LOW_SLOPE = 11.5, 20.0
 # How the Wagner coefficients a₁ to a₄ of real fluids differ from Ambrose and Walton's, at a given ω.
@@ -30,7 +35,7 @@ _SHAPES = np.array(
 
 
 def series_of(subject: Subject) -> list[Series]:
-    series = subject.data.saturation_pressure("liquid")
+    series = handbooks.reweighted(subject.data.saturation_pressure("liquid"))
     if not (melting := subject.models.get("normalFreezingPoint")):
         return series
     at_triple_point = subject.data.constant(TRIPLE_POINT_PRESSURE, MELTS, LIQUID)
@@ -92,7 +97,7 @@ def fit_wagner(
     boiling = subject.boiling.value if subject.boiling else 0.6 * Tc.value
     omega = np.clip(3 / 7 * np.log10(pc.value / ATMOSPHERE) / max(Tc.value / boiling - 1, 0.05) - 1, -0.4, 2)
     by_omega = wagner_coefficients(omega + 0.2) - wagner_coefficients(omega - 0.2)
-    T_doubt = Tc.uncertainty / Tc.value / COVERAGE
+    T_doubt = min(Tc.uncertainty / Tc.value / COVERAGE, _MOST_T_DOUBT)
     directions = np.zeros((2 + len(_SHAPES), 7))
     # An error in Tc moves the pressure at which the curve must end, with d ln p/d ln T ≈ 8.
     directions[0, 0] = np.hypot(pc.uncertainty / pc.value / COVERAGE, 8 * T_doubt)
@@ -117,10 +122,30 @@ def fit_wagner(
     )
     prior = Prior([candidate], method, (0.5 * Tc.value, Tc.value) if from_structure else None, anchors)
     model = subject.fit("vaporPressure", series, prior, PRESSURE)
+    if model.basis == "handbook":
+        model = replace(model, covariance=as_rows(np.array(model.covariance) * _NO_PAPER**2))
     # A measured critical point is evidence for the whole stretch up to it.
     if "predicted" not in (Tc.basis, pc.basis):
         model = replace(model, T_range=(model.T_range[0], Tc.value))
     return model
+
+
+def with_doubt_of_scale(model: Model, T: float, doubt: float) -> Model:
+    """The curve's temperatures may all be too high or too low together, by `doubt` (in K, expanded) at T.
+
+    A fit to a fixed critical temperature cannot show that.
+    """
+    own = (curves.relative_uncertainties(model, [T]) / curves.slopes(model, [T]))[0]
+    if model.equation != "wagner-extended" or own >= doubt / T:
+        return model
+    form = Form(model.equation, **model.constants)
+    nodes = np.linspace(0.35, 0.99, 30) * form.T_high
+    change = np.sqrt((doubt / T) ** 2 - own**2) / COVERAGE * curves.slopes(model, nodes)
+    if model.basis != "predicted":
+        # Measurements hold the curve where they are.
+        change *= np.clip((nodes - model.T_range[1]) / max(form.T_high - model.T_range[1], 1.0), 0, 1) ** 2
+    direction = form.through(len(model.parameters), nodes, change)
+    return replace(model, covariance=as_rows(np.array(model.covariance) + np.outer(direction, direction)))
 
 
 def temperature_at(model: Model, p: float) -> Model:
@@ -133,7 +158,9 @@ def temperature_at(model: Model, p: float) -> Model:
         raise NotAvailable(f"its liquid's vapor pressure does not pass through {p:g} Pa in the known range")
     T = brentq(excess, low, high, xtol=1e-10)
     uncertainty = T * (curves.relative_uncertainties(model, [T]) / curves.slopes(model, [T]))[0]
-    basis = "predicted" if curves.is_outside(model, np.array([T]))[0] else model.basis
+    # The structure's prediction may pull the curve off a rough boiling point, which still is its basis.
+    reach = min(uncertainty, 0.02 * T)
+    basis = model.basis if model.T_range[0] - reach <= T <= model.T_range[1] + reach else "predicted"
     return constant(T, uncertainty, basis, notes=("From the vapor pressure.",))
 
 
@@ -160,4 +187,7 @@ def acentric_factor(subject: Subject) -> Model:
         curves.slopes(model, T)[0] * Tc.uncertainty / Tc.value,
     ]
     basis = weakest([model.basis, Tc.basis, pc.basis])
-    return constant(omega, np.hypot.reduce(parts) / np.log(10), basis, notes=("From the vapor pressure.",))
+    # Where the whole curve is predicted, its error and that of Tc are one, and mostly cancel.
+    return constant(
+        omega, min(np.hypot.reduce(parts) / np.log(10), 0.5), basis, notes=("From the vapor pressure.",)
+    )
