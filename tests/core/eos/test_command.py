@@ -4,8 +4,10 @@ import json
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import grpc
+import numpy as np
 import pytest
 from click.testing import CliRunner
 
@@ -133,4 +135,15 @@ def test_ctrl_c_keeps_the_best_so_far(server, plant_home, tmp_path):
     assert (
         pytest.approx([353.2], abs=0.3)
         == tde_core.load_package(saved).flash([1], p=101325.0, vapor_fraction=0.0).T
+    )
+
+
+def test_an_equation_that_an_earlier_release_saved_keeps_its_numbers():
+    package = tde_core.load_package(Path(__file__).with_name("format_1.json"))
+    found = package.flash([1], p=1e6, h=-8000.0, uncertainty=True)
+    assert np.ravel([found.T, found.v, found.s]) == pytest.approx(
+        [300.0979851, 0.001155882989, -44.29972007], rel=1e-9
+    )
+    assert np.ravel([found.uncertainty.T, found.uncertainty.v]) == pytest.approx(
+        [0.580367, 1.291551e-5], rel=1e-4
     )
