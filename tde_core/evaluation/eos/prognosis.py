@@ -16,8 +16,8 @@ _NEEDED = (
 )
 _ESSENTIAL = {
     "vaporPressure": "vapor pressures",
-    "liquidMassDensity": "densities of the liquid",
-    "heatCapacityOfLiquid": "heat capacities of the liquid",
+    "liquidMassDensity": "densities of the saturated liquid",
+    "heatCapacityOfLiquid": "heat capacities of the saturated liquid",
 }
 _HIGHEST_BOILING_POINT = 700.0
 

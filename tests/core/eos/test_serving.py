@@ -46,17 +46,23 @@ def test_the_reference_equation_gives_coolprops_stable_phase(tde, name, key):
         ),
         *((name, {"T": [400.0]}) for name in ("heatOfVaporization", "vaporMassDensity", "volumeOfLiquid")),
         ("virialCoefficient", {"T": [400.0, 700]}),
-        ("thirdVirialCoefficient", {"T": [560.0]}),
         ("boilingPointTemperature", {"p": [1e4, 4e6]}),
         ("liquidMassDensity", {"T": [350.0], "p": [2e7]}),
     ],
 )
 def test_a_fitted_equation_agrees_with_the_correlations_within_their_uncertainties(tde, name, given):
     ours, usual = (tde.pure("benzene", name, **given, model=model) for model in ("span-wagner", "auto"))
-    assert ours.unit == usual.unit and np.all(
-        ours.uncertainty < (2 if "third" in name else 0.2) * np.abs(ours.value)
-    )
+    assert ours.unit == usual.unit and np.all(ours.uncertainty < 0.2 * np.abs(ours.value))
     assert np.all(np.abs(ours.value - usual.value) < np.hypot(ours.uncertainty, usual.uncertainty))
+
+
+def test_the_third_virial_coefficient(tde):
+    exact = PropsSI("Cvirial", "T", 560.0, "Dmolar", 1e-6, "Benzene")
+    read, fitted = (
+        tde.pure("benzene", "thirdVirialCoefficient", T=560.0, model=m) for m in ("reference", "span-wagner")
+    )
+    assert read.value == pytest.approx(exact, rel=1e-3)
+    assert fitted.value == pytest.approx(exact, rel=0.3) and abs(fitted.value - exact) < fitted.uncertainty
 
 
 def test_states_that_the_equation_does_not_hold_are_refused_one_by_one(tde):
