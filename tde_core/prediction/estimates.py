@@ -27,7 +27,7 @@ _NEIGHBOURS = 5
 # A method's error over all molecules counts as much as its errors on so many of the neighbours.
 _OVERALL_VOTES = 5.0
 # A first-order group must occur in so many of the fitted molecules.
-_FEWEST_EXAMPLES = 2
+_FEWEST_EXAMPLES = 3
 
 
 @dataclass(frozen=True)

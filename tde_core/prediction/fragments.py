@@ -83,7 +83,10 @@ def _group(atom: Any, kinds: list[str], around: list[int]) -> str:
 def _rings(molecule: Molecule) -> Counter[str]:
     counts: Counter[str] = Counter()
     rings = molecule.GetRingInfo().AtomRings()
-    for ring in rings:
+    # A cage has more rings than it takes bonds to close: adamantane has four, closed by three.
+    independent = Chem.GetSSSR(Chem.Mol(molecule))
+    counts[f"{FIRST_ORDER}cage"] = len(rings) - len(independent)
+    for ring in independent:
         is_aromatic = all(molecule.GetAtomWithIdx(i).GetIsAromatic() for i in ring)
         counts[f"ring {'aromatic ' * is_aromatic}{min(len(ring), 9)}"] += 1
     for first, second in combinations(rings, 2):

@@ -69,6 +69,8 @@ SHAPES: dict[str, tuple[Shape, ...]] = {
 
 def fault(name: str, model: Model) -> str:
     """What is wrong with the shape of a property's curve, if anything."""
+    if not np.all(np.isfinite(model.covariance)):
+        return "its uncertainty must be finite"
     curve = curves.packed(model)
     for shape in (_FINITE, *SHAPES.get(name, ())):
         T = shape.temperatures(model)

@@ -61,7 +61,7 @@ class Subject:
         Tc, pc, omega = (
             self.models[n] for n in ("criticalTemperature", "criticalPressure", "acentricFactor")
         )
-        return Critical(Tc.value, pc.value, omega.value, Tc.uncertainty / Tc.value / COVERAGE)
+        return Critical(Tc.value, pc.value, omega.value, min(Tc.uncertainty / Tc.value / COVERAGE, 0.2))
 
     @cached_property
     def is_molecular(self) -> bool:

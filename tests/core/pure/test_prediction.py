@@ -128,3 +128,7 @@ def test_an_amino_acid_is_a_salt_unless_its_nitrogen_is_no_base(smiles, is_liqui
     models = Papers(smiles).evaluate().models
     assert ("vaporPressure" in models) == ("criticalTemperature" in models) == is_liquid
     assert "idealGasHeatCapacity" in models
+
+
+def test_a_cage_counts_only_its_independent_rings():
+    assert fragments("C1C2CC3CC1CC(C2)C3").counts["ring 6"] == 3
