@@ -22,7 +22,7 @@ from tde_core.evaluation.pure.fits import fit_constant
 from tde_core.evaluation.pure.subject import Subject
 from tde_core.evaluation.results import Pure
 from tde_core.prediction import estimates, groups
-from tde_core.prediction.fragments import fragments_of
+from tde_core.prediction.fragments import FIRST_ORDER, fragments_of
 from tde_core.prediction.similarity import Comparison, Molecules
 from tde_core.prediction.targets import TARGETS
 from tde_core.streams import properties
@@ -84,6 +84,7 @@ def critical_temperatures(snapshot: Snapshot, ranked: list[Compound]) -> Iterato
     )
     fitted, molecules = estimates.stored(name)
     comparison, target, found = Comparison(molecules), TARGETS[name], []
+    refused = 0
     for compound in ranked:
         if not any(
             data.find("Critical temperature") is not None for data in snapshot.data_sets(compound.key)
@@ -110,8 +111,17 @@ def critical_temperatures(snapshot: Snapshot, ranked: list[Compound]) -> Iterato
             by_own = Tc * np.exp(fitted.errors[itself, 0])
         else:
             by_own = target.value(fitted.totals(relation, inputs[None])[0], fragments, boiling.value)
+        # As in use, the own method needs enough other molecules with each first-order group.
+        others = molecules.counts[np.flatnonzero(~is_itself)]
+        examples = dict(zip(molecules.groups, (others > 0).sum(axis=0), strict=True))
+        needed = [group for group in fragments.counts if group.startswith(FIRST_ORDER)]
+        if any(examples.get(group, 0) < estimates._FEWEST_EXAMPLES for group in needed):
+            by_own = np.nan
         values = [by_own, *(method(molecule, boiling.value) for _, method in target.rivals)]
         values = [value if value and value > 1.05 * boiling.value else np.nan for value in values]
+        if np.all(np.isnan(values)):
+            refused += 1
+            continue
         choice = estimates.choose(
             fitted.errors,
             np.where(is_itself, np.inf, distances),
@@ -119,7 +129,7 @@ def critical_temperatures(snapshot: Snapshot, ranked: list[Compound]) -> Iterato
             fragments.complexity,
         )
         stated = Tc * evidence.joined(series)[0].uncertainty.min()
-        doubt = fitted.doubts @ choice.symptoms * Tc
+        doubt = Tc * min(fitted.doubts @ choice.symptoms * (2 if np.isnan(by_own) else 1), target.most_doubt)
         found.append(
             [
                 stated,
@@ -146,6 +156,7 @@ def critical_temperatures(snapshot: Snapshot, ranked: list[Compound]) -> Iterato
         means = " | ".join(f"{mean:.2f} K" for mean in np.nanmean(errors, axis=0))
         covered = np.mean(errors[:, 0] <= np.hypot(part[:, 0], part[:, 2]))
         yield f"| {label} | {len(part)} | {means} | {np.sum(errors[:, 0] > 10)} | {100 * covered:.1f} % |"
+    yield f"\nNo method applies to {refused} more."
 
 
 def faults(pure: Pure) -> Iterator[str]:
