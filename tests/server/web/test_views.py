@@ -8,6 +8,7 @@ import pytest
 from CoolProp.CoolProp import PropsSI
 from hypothesis import given
 from hypothesis import strategies as st
+from werkzeug.datastructures import MultiDict
 
 import made_measurements
 from tde_core.archive.store import Archive
@@ -20,9 +21,10 @@ from tde_core.evaluation.cache import ModelCache
 from tde_core.evaluation.evaluator import Evaluator
 from tde_core.models import correlations, liquid, redlich_kister, table
 from tde_core.streams import consistency_curves, pair_curves, pairs
-from tde_server.web import equations, wording
+from tde_server.library import Library
+from tde_server.web import equations, report, wording
 from tde_server.web.jobs import Busy, Jobs
-from tde_server.web.visit import parsed
+from tde_server.web.visit import Visit, parsed
 
 
 @pytest.fixture(scope="module")
@@ -65,6 +67,13 @@ def test_excess_points_lie_on_their_model(real):
     assert np.median(value[(np.abs(T - 298.15) < 0.1) & (np.abs(x - 0.5) < 0.05)]) == pytest.approx(
         -1.07e-6, 0.04
     )
+
+
+def test_a_pair_with_excess_properties_alone_has_all_its_pages(papers_home):
+    with closing(Library(papers_home)) as library:
+        asked = MultiDict({"c": ["methanol", "N-ethylpiperazinium propionate"]})
+        text = report.document(Visit(library, library.version(""), asked))
+    assert "no usable phase-equilibrium data" in text and "Excess volume / (cm³/mol)" in text
 
 
 def test_the_plots_of_consistency_hold_for_a_reference_equation(evaluator):

@@ -43,7 +43,7 @@ def page(visit: Visit) -> Page:
     pair = shown.pair
     usual = float(round(np.mean(pair.fitted.model.T_range or 298))) if pair.fitted.model else 298.15
     T = next((one.fixed for one in pair_pages.evaluated(shown).diagrams if one.kind == "isotherm"), usual)
-    if not pair.package and "T" not in visit.errors:
+    if "T" not in visit.errors:
         T = visit.quantity("T", "K") or T
     critical = [m.value for pure in pair.pures if (m := pure.models.get("criticalTemperature"))]
     is_liquid, rivals = min(critical, default=np.inf) > T, []
