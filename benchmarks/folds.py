@@ -8,7 +8,7 @@ import hashlib
 from dataclasses import replace
 
 from tde_core.archive.content import Citation, DataSet
-from tde_core.archive.records import Record, system_term
+from tde_core.archive.records import Record
 from tde_core.archive.snapshot import Snapshot
 from tde_core.archive.store import Archive
 
@@ -48,14 +48,3 @@ class WithoutFold(Snapshot):
     def left_out(self, *keys: str) -> list[DataSet]:
         """The fold's data on exactly this compound or mixture."""
         return [data for data in self.whole.data_sets(*keys) if self.is_left_out(data)]
-
-    def systems(self, size: int) -> list[tuple[str, ...]]:
-        """The keys of each system of so many compounds that the whole version has data on."""
-        prefix = system_term([])
-        rows = self._database.query(
-            "SELECT DISTINCT term FROM (SELECT term, record AS id FROM terms) r"
-            f" WHERE term LIKE ? AND {self._is_member} ORDER BY term",
-            [f"{prefix}%"],
-        )
-        found = (tuple(term.removeprefix(prefix).split("|")) for (term,) in rows)
-        return [keys for keys in found if len(keys) == size]

@@ -2,6 +2,7 @@
 
 import sys
 
+import speed_calls
 import speed_kernels
 
 from tde_core.archive.store import Archive
@@ -15,6 +16,9 @@ PARTS = {
     "nrtl": speed_kernels.nrtl,
     "threads": speed_kernels.threads,
     "components": speed_kernels.components,
+    "grpc": speed_calls.over_grpc,
+    "frozen": speed_calls.frozen,
+    "first": speed_calls.first_answer,
 }
 
 

@@ -24,7 +24,7 @@ def names(variable: str) -> list[str]:
 
 
 def _variable_of(name: str) -> str:
-    if name in properties.CONSTANTS or name.endswith("At25C"):
+    if properties.SYNONYMS.get(name, name) in properties.CONSTANTS:
         return ""
     # CAPE-OPEN's only functions of pressure are temperatures.
     return "p" if name.endswith("Temperature") else "T"

@@ -14,7 +14,7 @@ from tde_core.models.model import Basis, Source, constant
 from tde_core.streams import pure_curves
 from tde_core.streams.pure_curves import Reading, is_frozen
 
-__all__ = ["CONSTANTS", "CURVES", "UNITS", "Values", "identifier", "is_frozen", "pure_property"]
+__all__ = ["CONSTANTS", "CURVES", "SYNONYMS", "UNITS", "Values", "identifier", "is_frozen", "pure_property"]
 
 CONSTANTS = {
     "molecularWeight": "g/mol",
@@ -59,9 +59,9 @@ CURVES = {
 }
 # Those of the saturated phase, or with a pressure those of the single phase.
 _DENSITIES = {"liquidMassDensity": "kg/m3", "volumeOfLiquid": "m3/mol", "vaporMassDensity": "kg/m3"}
-_SYNONYMS = {"idealGasEnthalpyOfFormationAt25C": "standardFormationEnthalpyGas"}
+SYNONYMS = {"idealGasEnthalpyOfFormationAt25C": "standardFormationEnthalpyGas"}
 UNITS = CONSTANTS | CURVES | _DENSITIES | {"boilingPointTemperature": "K"}
-UNITS |= {name: UNITS[meant] for name, meant in _SYNONYMS.items()}
+UNITS |= {name: UNITS[meant] for name, meant in SYNONYMS.items()}
 
 
 @dataclass(frozen=True)
@@ -93,7 +93,7 @@ def identifier(name: str, known: Iterable[str], what: str) -> str:
 
 def pure_property(pure: Pure, name: str, T: Floats | None = None, p: Floats | None = None) -> Values:
     name = identifier(name, UNITS, "property")
-    key = _SYNONYMS.get(name, name)
+    key = SYNONYMS.get(name, name)
     needed = None if key in CONSTANTS else "p" if name == "boilingPointTemperature" else "T"
     for variable, column in ({"T": T} if name in _DENSITIES else {"T": T, "p": p}).items():
         if (column is None) == (variable == needed):

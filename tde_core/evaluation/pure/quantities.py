@@ -72,7 +72,7 @@ THIRD_VIRIAL = Quantity(_named("3rd virial coefficient"), 0.3, 0.05, 0.02, 2.0, 
 VAPORIZATION_ENTHALPY = Quantity(_named(_VAPORIZATION, _TRANSITION), 0.03, 0.003, 0.005, 0.5)
 HEAT_CAPACITY, SATURATION_HEAT_CAPACITY = (
     Quantity(
-        {f"Molar heat capacity at {path}": (0, 1), f"Heat capacity at {path} per unit mass": (1, 1)},
+        {f"Molar heat capacity at {path}": (0, 1), f"Specific heat capacity at {path}": (1, 1)},
         0.03,
         0.003,
         0.005,

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tde_core import interruption
 from tde_core.compounds import structure
 from tde_core.compounds.identity import atom_counts
 from tde_core.constants import COVERAGE, T_REFERENCE, Floats
@@ -91,6 +92,7 @@ class Subject:
 
     def attempt(self, name: str, make: Callable[["Subject"], Model]) -> None:
         """Unless the property has a model already. A failure is kept as the reason for its absence."""
+        interruption.check()
         if name not in self.models:
             try:
                 self.models[name] = make(self)
