@@ -23,7 +23,18 @@ from tde_api.v1 import streams_pb2, streams_pb2_grpc
 from tde_core.home import data_folder
 from tde_core.streams.package import assemble
 
-TEN = ["water", "methanol", "ethanol", "1-propanol", "1-butanol", "acetone", "ethyl acetate", "toluene", "hexane", "acetonitrile"]  # fmt: skip
+TEN = [
+    "water",
+    "methanol",
+    "ethanol",
+    "1-propanol",
+    "1-butanol",
+    "acetone",
+    "ethyl acetate",
+    "toluene",
+    "hexane",
+    "acetonitrile",
+]
 
 
 def _echo(pipe):

@@ -2,7 +2,6 @@ from lxml import etree
 
 from tde_core.evaluation.eos import measured
 from tde_core.evaluation.pure import quantities
-from tde_core.formats.thermoml.elements import quantity_in_si
 
 
 def test_every_quantity_that_is_sought_has_its_name_from_the_schema(papers_folder):
@@ -10,4 +9,4 @@ def test_every_quantity_that_is_sought_has_its_name_from_the_schema(papers_folde
     sought = [one for module in (quantities, measured) for one in vars(module).values()]
     names = {name for one in sought if isinstance(one, quantities.Quantity) for name in one.forms}
     assert len(names) > 20
-    assert names - {quantity_in_si(name)[0] for name in listed} == set()
+    assert names - {name.rpartition(",")[0] or name for name in listed} == set()
