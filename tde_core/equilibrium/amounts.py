@@ -108,7 +108,10 @@ def _newton_step(work: Floats, n: int, count: int, held: int) -> float:
         solve_linear(matrix, count)
         before = barred
         for k in range(count):
-            if work[SHARES, k] == 0 and matrix[k, count] < 0:
+            # Rounding leaves a barred phase a tiny step, which at its bound would block all the others.
+            if barred >> k & 1:
+                matrix[k, count] = 0.0
+            elif work[SHARES, k] == 0 and matrix[k, count] < 0:
                 barred |= 1 << k
         if barred == before:
             break

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import leastsq
 
+from tde_core import interruption
 from tde_core.constants import Bools, Floats, Ints
 
 _FREEDOM = 4.0
@@ -215,6 +216,7 @@ def slopes(residuals: Callable[[Floats], Floats], parameters: Floats) -> Floats:
 
 def minimise(residuals: Callable[[Floats], Floats], start: Floats, tolerance: float) -> Floats:
     """MINPACK's Levenberg-Marquardt, whose result does not depend on the number of threads."""
+    interruption.check()
     found, *_ = leastsq(
         lambda parameters: tamed(residuals(parameters[None]))[0],
         start,

@@ -192,7 +192,7 @@ def choice(evaluator: Evaluator, pures: Sequence[Pure], model: str) -> tuple[str
     if model != "auto":
         return model, "as asked"
     critical = {p.compound.name: m.value for p in pures if (m := p.models.get("criticalTemperature"))}
-    light = [name for name, Tc in critical.items() if Tc < _LIGHT_GAS]
+    light = sorted((name for name, Tc in critical.items() if Tc < _LIGHT_GAS), key=critical.__getitem__)
     if light and all(tables.can_build(table.CUBIC, pure) for pure in pures):
         is_condensable = len(pures) == 2 and min(critical.values()) > _CONDENSABLE
         if is_condensable and suits_activity_model(evaluator, *pures):

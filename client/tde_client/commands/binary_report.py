@@ -9,7 +9,7 @@ import click
 
 from tde_api.v1 import binary_evaluation_pb2 as api
 from tde_api.v1 import common_pb2, evaluation_pb2
-from tde_client.commands import binary_plot
+from tde_client.commands import binary_plot, options
 from tde_client.commands.models import described
 from tde_client.commands.output import aligned, measured
 
@@ -22,8 +22,15 @@ OPTIONS: list[click.Option] = [
     ),
     click.Option(["--terms"], default="", metavar="ABCDE", help="Pair: the terms in temperature to fit."),
     click.Option(["--symmetric"], is_flag=True, help="Pair: fit the model's symmetric form."),
-    click.Option(["--isobar"], type=float, metavar="PA", help="Pair: the pressure of the T-x-y diagram."),
-    click.Option(["--isotherm"], type=float, metavar="K", help="Pair: the temperature of the p-x-y diagram."),
+    click.Option(
+        ["--isobar"], callback=options.one("p"), metavar="P", help="Pair: the pressure of the T-x-y diagram."
+    ),
+    click.Option(
+        ["--isotherm"],
+        callback=options.one("T"),
+        metavar="T",
+        help="Pair: the temperature of the p-x-y diagram.",
+    ),
     click.Option(
         ["--isopleth"], type=float, metavar="X", help="Pair: the first compound's share in the p-T diagram."
     ),

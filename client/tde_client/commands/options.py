@@ -78,14 +78,20 @@ def numbers(flag: str, name: str, meaning: str) -> Callable[[Command], Command]:
     )
 
 
-def number(flag: str, name: str, kind: str, meaning: str) -> Callable[[Command], Command]:
+def one(kind: str) -> Callable[[click.Context, click.Parameter, str | None], float | None]:
+    """The callback of an option that takes one number, perhaps with a unit."""
+
     def only(context: click.Context, option: click.Parameter, text: str | None) -> float | None:
         found = _numbers(kind, text)
         if found and found[1:]:
             raise click.BadParameter(f"{text!r} is more than one number")
         return found[0] if found else None
 
-    return click.option(flag, name, callback=only, metavar="N", help=meaning)
+    return only
+
+
+def number(flag: str, name: str, kind: str, meaning: str) -> Callable[[Command], Command]:
+    return click.option(flag, name, callback=one(kind), metavar="N", help=meaning)
 
 
 temperatures = numbers("--T", "T", "Temperature in K, or with a unit, as in 25C.")
@@ -94,7 +100,7 @@ model = click.option(
     "--model",
     default="auto",
     show_default=True,
-    help="auto, nrtl, uniquac, wilson, van-laar, margules, peng-robinson or ideal.",
+    help="auto, nrtl, uniquac, wilson, van-laar, margules, peng-robinson or ideal; for one compound also an equation of state, as in tde eos.",
 )
 gas = click.option(
     "--gas",

@@ -22,7 +22,7 @@ _ISOCHORIC = replace(
     quantities.HEAT_CAPACITY,
     forms={
         "Molar heat capacity at constant volume": (0, 1),
-        "Heat capacity at constant volume per unit mass": (1, 1),
+        "Specific heat capacity at constant volume": (1, 1),
     },
 )
 

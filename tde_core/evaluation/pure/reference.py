@@ -20,6 +20,8 @@ from tde_core.models.model import Model, Source, as_rows, constant
 
 _ERROR_TERMS = 10
 _DILUTE = 1e-6
+# Below this pressure, in Pa, CoolProp's saturation curves can be far from its own equations.
+_FAINT = 30.0
 
 
 def fluid_name(compound: Compound) -> str | None:
@@ -58,7 +60,25 @@ def models(fluid: str) -> dict[str, Model]:
 def _saturated(state: Any, T: float) -> tuple[float, float, float, float]:
     state.update(CoolProp.QT_INPUTS, 0, T)
     enthalpy = state.saturated_vapor_keyed_output(CoolProp.iHmolar) - state.hmolar()
-    return state.p(), state.rhomass(), enthalpy, state.saturated_vapor_keyed_output(CoolProp.iDmolar)
+    p, vapor = state.p(), state.saturated_vapor_keyed_output(CoolProp.iDmolar)
+    if p < _FAINT:
+        p, vapor = _faint_vapor(state, T)
+    return p, state.rhomass(), enthalpy, vapor
+
+
+def _faint_vapor(saturated: Any, T: float) -> tuple[float, float]:
+    """p and the vapor's molar density, from the liquid's fugacity f = ρRT exp(αʳ + Z − 1) = p exp(Bp/RT)."""
+    state, density, RT = (
+        CoolProp.AbstractState("HEOS", saturated.name()),
+        saturated.rhomolar(),
+        saturated.gas_constant() * T,
+    )
+    B = dilute(state, T).Bvirial()
+    state.specify_phase(CoolProp.iphase_liquid)
+    state.update(CoolProp.DmolarT_INPUTS, density, T)
+    fugacity = density * RT * np.exp(state.alphar() + saturated.p() / (density * RT) - 1)
+    p = float(fugacity * np.exp(-B * fugacity / RT))
+    return p, p / (RT + B * p)
 
 
 def _nonideality(state: Any, low: float, T: Floats, p: Floats, vapor: Floats) -> Model:

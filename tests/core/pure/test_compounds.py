@@ -9,10 +9,12 @@ from chemicals import dippr, vapor_pressure
 from CoolProp.CoolProp import PropsSI
 
 from core.pure.made_data import assert_covers, saturated
+from tde_core.constants import R
 from tde_core.equilibrium.workspace import Status
 from tde_core.errors import InvalidInput, NotAvailable
 from tde_core.evaluation.pure import sequence
 from tde_core.evaluation.results import ALTERNATIVE_FAMILIES
+from tde_core.models import curves
 from tde_core.streams.properties import pure_property
 
 FIXED_POINTS = ("normalFreezingPoint", "normalBoilingPoint", "criticalTemperature")
@@ -213,3 +215,12 @@ def test_the_command_reports_and_a_cached_answer_loads_no_slow_library(starter_h
     assert "reference equation" not in first
     assert first.partition("loaded")[0] == second.partition("loaded")[0]
     assert second.endswith("loaded []\n")
+
+
+@pytest.mark.parametrize(
+    ("name", "T"), [("propylene glycol", 273.0), ("propylene glycol", 240.0), ("water", 280.0)]
+)
+def test_a_reference_vapor_pressure_keeps_to_clapeyron_when_it_is_faint(evaluator, name, T):
+    pure = evaluator.pure(name)
+    slope = curves.slopes(pure.model("vaporPressure"), [T])
+    assert R * T * slope == pytest.approx(curves.values(pure.model("heatOfVaporization"), [T]), rel=5e-3)

@@ -55,3 +55,12 @@ def test_a_feed_on_the_spinodal_splits_like_any_other(evaluator):
     found = flashes.flash(package.table, np.column_stack([x, 1 - x]), {"T": 0 * x + 320, "p": 0 * x + 2e5})
     assert not found.status.any()
     assert np.ptp(found.x[:, 0]) < 1e-8
+
+
+def test_every_feed_has_its_bubble_point(evaluator):
+    random = np.random.default_rng(0)
+    x, T = 1 / (1 + np.exp(random.uniform(4, 8, 1500))), random.uniform(300, 400, 1500)
+    models = assemble(evaluator, ["benzene", "water"], "nrtl").table
+    assert not flashes.flash(
+        models, np.column_stack([x, 1 - x]), {"T": T, "vapor_fraction": 0 * T}
+    ).status.any()

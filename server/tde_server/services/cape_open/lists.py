@@ -3,6 +3,7 @@
 from tde_api.v1 import cape_open_pb2 as api
 from tde_api.v1 import streams_pb2
 from tde_core.constants import P_REFERENCE, R
+from tde_core.evaluation.eos.options import MODELS as EQUATIONS
 from tde_core.models import table
 from tde_core.streams.package import FAMILIES
 from tde_core.streams.properties import identifier
@@ -24,7 +25,9 @@ def get_property_package_list(
     library: Library, request: api.GetPropertyPackageListRequest
 ) -> api.GetPropertyPackageListResponse:
     return api.GetPropertyPackageListResponse(
-        names=library.frozen.names(), models=["auto", *FAMILIES], gas_models=["auto", *table.GAS_MODELS]
+        names=library.frozen.names(),
+        models=["auto", *FAMILIES, *EQUATIONS],
+        gas_models=["auto", *table.GAS_MODELS],
     )
 
 
