@@ -100,7 +100,8 @@ model = click.option(
     "--model",
     default="auto",
     show_default=True,
-    help="auto, nrtl, uniquac, wilson, van-laar, margules, peng-robinson or ideal; for one compound also an equation of state, as in tde eos.",
+    help="auto, nrtl, uniquac, wilson, van-laar, margules, peng-robinson or ideal;"
+    " for one compound also an equation of state, as in tde eos.",
 )
 gas = click.option(
     "--gas",
