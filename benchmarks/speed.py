@@ -19,6 +19,7 @@ PARTS = {
     "grpc": speed_calls.over_grpc,
     "frozen": speed_calls.frozen,
     "first": speed_calls.first_answer,
+    "solvents": speed_calls.solvents,
 }
 
 

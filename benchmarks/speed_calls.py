@@ -1,5 +1,6 @@
 """What a call costs: over gRPC, in process, and on a frozen package. Times are by the clock."""
 
+import itertools
 import multiprocessing
 import sys
 import tempfile
@@ -19,7 +20,7 @@ import made_measurements
 import running
 import tde_client
 import tde_core
-from tde_api.v1 import streams_pb2, streams_pb2_grpc
+from tde_api.v1 import solvents_pb2, solvents_pb2_grpc, streams_pb2, streams_pb2_grpc
 from tde_core.home import data_folder
 from tde_core.streams.package import assemble
 
@@ -108,3 +109,27 @@ def first_answer(evaluator):
                 answers.append(tde.package(TEN).flash(np.ones(len(TEN)), p=1e5, vapor_fraction=0.0).T)
                 print(f"First answer for 10 components, {when}: {time.perf_counter() - start:.1f} s")
     return answers[0] == answers[1]
+
+
+def solvents(evaluator):
+    """The first search evaluates what `tde precompute` would have. The timed ones start a new server."""
+    asked = ["solid naphthalene", "selective naphthalene phenanthrene", "extract acetone water"]
+    for is_timed in (False, True):
+        with running.server(data_folder()) as server, grpc.insecure_channel(server.address) as channel:
+            find = solvents_pb2_grpc.SolventServiceStub(channel).FindSolvents
+            # It loads UNIFAC's tables.
+            find(
+                solvents_pb2.FindSolventsRequest(
+                    task="solid", compounds=["biphenyl"], temperature=290, count=1
+                )
+            )
+            for pool, (task, *compounds) in itertools.product(("common", "archive"), map(str.split, asked)):
+                start = time.perf_counter()
+                find(
+                    solvents_pb2.FindSolventsRequest(
+                        task=task, compounds=compounds, temperature=300, pool=pool
+                    )
+                )
+                if is_timed:
+                    print(f"Solvents, {task}, pool {pool}: {time.perf_counter() - start:.1f} s")
+    return True
