@@ -18,26 +18,30 @@ def thermo_vapor_pressure(cas):
     return VaporPressure(CASRN=cas, Tb=Tb(cas), Tc=Tc(cas), Pc=Pc(cas), omega=omega(cas))
 
 
+def dortmund(compounds):
+    try:
+        groups = [unifac_groups.subgroups(compound, unifac_groups.DORTMUND) for compound in compounds]
+    except NotAvailable:
+        return None
+    mains = {unifac.DOUFSG[number].main_group_id for counts in groups for number in counts}
+    if any(other not in unifac.DOUFIP2016.get(one, {}) for one, other in permutations(mains, 2)):
+        return None
+    return unifac.UNIFAC.from_subgroups(
+        300.0, [1 / len(groups)] * len(groups), groups, unifac.DOUFSG, unifac.DOUFIP2016, version=1
+    )
+
+
 class Peers:
     def __init__(self, pures):
         self.pures, self.cas = pures, [next(iter(pure.compound.cas), None) for pure in pures]
         self.liquids = {
             name: model
-            for name, model in (("Dortmund", self.dortmund()), ("ChemSep", self.chemsep()))
+            for name, model in (
+                ("Dortmund", dortmund([pure.compound for pure in pures])),
+                ("ChemSep", self.chemsep()),
+            )
             if model
         }
-
-    def dortmund(self):
-        try:
-            groups = [unifac_groups.subgroups(pure.compound, unifac_groups.DORTMUND) for pure in self.pures]
-        except NotAvailable:
-            return None
-        mains = {unifac.DOUFSG[number].main_group_id for counts in groups for number in counts}
-        if any(other not in unifac.DOUFIP2016.get(one, {}) for one, other in permutations(mains, 2)):
-            return None
-        return unifac.UNIFAC.from_subgroups(
-            300.0, [0.5, 0.5], groups, unifac.DOUFSG, unifac.DOUFIP2016, version=1
-        )
 
     def chemsep(self):
         known = interaction_parameters.IPDB

@@ -9,12 +9,11 @@ parameters. Its deviation is the mean over its points; a set that opentde refuse
 import argparse
 import random
 from collections import defaultdict
-from itertools import islice, permutations
+from itertools import islice
 
 import numpy as np
-from binary_peers import thermo_vapor_pressure
+from binary_peers import dortmund, thermo_vapor_pressure
 from folds import REPORTED_FOLD, WithoutFold
-from thermo import unifac
 
 from tde_core.archive.store import Archive
 from tde_core.compounds import structure
@@ -24,7 +23,6 @@ from tde_core.evaluation.evaluator import Evaluator
 from tde_core.evaluation.evidence import column
 from tde_core.home import data_folder
 from tde_core.models import curves
-from tde_core.prediction import unifac_groups
 from tde_core.streams.flashing import flash
 from tde_core.streams.package import assemble
 
@@ -63,19 +61,6 @@ def points_by_paper(snapshot, keys, masses):
             rows = np.column_stack([T, p, np.nan_to_num(U_T), np.nan_to_num(U_p), x])
             found[data.citation] += rows[(T > 0) & (p > 0) & (p <= 1e6) & (x > 1e-9).all(axis=1)].tolist()
     return {citation: np.unique(rows, axis=0) for citation, rows in found.items() if rows}
-
-
-def dortmund(compounds):
-    try:
-        groups = [unifac_groups.subgroups(compound, unifac_groups.DORTMUND) for compound in compounds]
-    except NotAvailable:
-        return None
-    mains = {unifac.DOUFSG[number].main_group_id for counts in groups for number in counts}
-    if any(other not in unifac.DOUFIP2016.get(one, {}) for one, other in permutations(mains, 2)):
-        return None
-    return unifac.UNIFAC.from_subgroups(
-        300.0, [1 / 3] * 3, groups, unifac.DOUFSG, unifac.DOUFIP2016, version=1
-    )
 
 
 def score(evaluator, keys, peer, pressures, rows):
