@@ -30,7 +30,8 @@ def k_by_groups(
     if any(ppr78.EPPR78_INTERACTIONS_BY_STR[groups] == ppr78.ZERO_PARAMETER for groups in between):
         return None
     both = (*constants[0], *constants[1])
-    return np.array([ppr78.PPR78_kij(t, first, second, *both, version="extended") for t in T.tolist()])
+    # thermo sums over a set, so the last bits differ from one process to the next.
+    return np.round([ppr78.PPR78_kij(t, first, second, *both, version="extended") for t in T.tolist()], 6)
 
 
 def _is_polar(group: str) -> bool:

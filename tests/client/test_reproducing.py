@@ -158,3 +158,13 @@ def test_diff_gives_the_moves_that_a_flash_shows(tde):
     )
     assert move["in_old_uncertainties"] == pytest.approx((new["T"] - old["T"]) / old["uncertainty"]["T"])
     assert (move["old"]["basis"], move["new"]["basis"]) == ("predicted", "experimental")
+
+
+def test_models_do_not_depend_on_the_order_of_sets(plant_home, tmp_path, monkeypatch):
+    found = set()
+    for seed in "12":
+        monkeypatch.setenv("PYTHONHASHSEED", seed)
+        home = made.copy_of(plant_home, tmp_path / seed)
+        running.run(home, "tde", "freeze", "CO2", "toluene", "propane", "-o", home / "frozen.json")
+        found.add((home / "frozen.json").read_text(encoding="utf-8"))
+    assert len(found) == 1
