@@ -7,6 +7,7 @@ import sys
 import tempfile
 from contextlib import contextmanager
 from dataclasses import dataclass
+from pathlib import Path
 
 _PACKAGES = {"tde": "tde_client", "tde-server": "tde_server", "tde-update": "tde_updater"}
 
@@ -60,11 +61,11 @@ def started(home, command, *arguments):
 @contextmanager
 def server(home, *arguments, port=0):
     """Yields the process, with its `address` and a function `log`."""
-    with tempfile.TemporaryFile("a+") as log:
+    with tempfile.TemporaryDirectory() as folder, Path(folder, "log").open("w") as log:
 
         def read_log():
-            log.seek(0)
-            return log.read()
+            """Through a handle of its own: moving the shared one would make the server overwrite its lines."""
+            return Path(log.name).read_text(encoding="utf-8")
 
         with _start(home, "tde-server", ["--port", port, *arguments], stderr=log) as process:
             try:

@@ -108,6 +108,7 @@ def _load(library: Library, packages: tuple[str, ...], server: Server, loaded: F
 
 
 def _set_up_logs(settings: Settings) -> None:
+    logging.captureWarnings(True)
     for handler in logging.getLogger().handlers:
         handler.setLevel(settings.log_level.upper())
         if settings.log_format == "json":

@@ -118,6 +118,7 @@ def test_a_deadline_stops_the_work_and_is_logged(watched):
     eventually(
         lambda: metric(watched, "tde_call_seconds_count", method="StreamService/Flash", code="CANCELLED")
     )
+    eventually(lambda: "CANCELLED" in watched.log())
     entries = [json.loads(line) for line in watched.log().splitlines()]
     assert [entry["method"] for entry in entries if entry.get("code") == "CANCELLED"] == [
         "StreamService/Flash"
