@@ -15,7 +15,7 @@ from tde_client.commands.output import aligned, measured
 
 OPTIONS: list[click.Option] = [
     click.Option(
-        ["--gas-model"],
+        ["--gas", "--gas-model", "gas_model"],
         default="",
         metavar="NAME",
         help="Pair: auto, ideal, virial, redlich-kwong, peng-robinson or hayden-oconnell.",
@@ -51,7 +51,8 @@ def request_options(given: dict[str, Any]) -> api.BinaryOptions:
     if len(click.get_current_context().params["compounds"]) == 1:
         for name, value in (chosen | {"plot": given["plot"]}).items():
             if value not in (None, "") and value is not False:
-                raise click.UsageError(f"--{name.replace('_', '-')} is for a pair of compounds")
+                flag = next(option.opts[0] for option in OPTIONS if option.name == name)
+                raise click.UsageError(f"{flag} is for a pair of compounds")
     return api.BinaryOptions(**chosen)
 
 

@@ -43,8 +43,8 @@ def _weights(context: click.Context, option: click.Parameter, texts: tuple[str, 
     help="Of a line of the table.",
 )
 @click.option("--exclude", multiple=True, metavar="NAME", help="Leave out a property or a constraint.")
-@options.numbers("--T-range", "T_range", "Fit only the points between two temperatures, in K.")
-@click.option("--p-max", type=float, help="Fit only the points up to this pressure, in Pa.")
+@options.numbers("--T-range", "T_range", "T", "Fit only the points between two temperatures, as in 20C,150C.")
+@options.number("--p-max", "p_max", "p", "Fit only the points up to this pressure, as in 30MPa.")
 @click.option("--global-search", is_flag=True, help="Also descend from many starting points.")
 @click.option("--start", metavar="COMPOUND|FILE.json", help="Start from this equation, scaled.")
 @click.option(

@@ -16,7 +16,7 @@ from tde_client.commands.output import LEGEND, show, stamped
 @click.option(
     "--report", "page", type=click.Path(path_type=Path), help="Also write the web page, as one HTML file."
 )
-@options.model
+@click.option("--model", default="auto", show_default=True, help=f"Pair: {options.MIXTURE_MODELS}.")
 @options.receipt
 @options.common
 def evaluate(

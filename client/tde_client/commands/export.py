@@ -36,7 +36,7 @@ _FORMATS = (
 @click.option("--force", is_flag=True, help="Replace a file that holds something else.")
 @options.temperatures
 @options.pressures
-@options.numbers("--x", "x", "Mole fractions of a pair's first compound.")
+@options.numbers("--x", "x", "fraction", "Mole fractions of a pair's first compound.")
 @click.option("--property", "properties", multiple=True, help="A column of a table. May be repeated.")
 @click.option(
     "--equation", "equations", multiple=True, help="Also give antoine, dippr, ppds or yaws equations."

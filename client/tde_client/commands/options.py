@@ -15,6 +15,8 @@ from tde_client.transport import Transport
 
 Command = Callable[..., None]
 
+MIXTURE_MODELS = "auto, nrtl, uniquac, wilson, van-laar, margules, peng-robinson or ideal"
+
 
 @dataclass(frozen=True)
 class Common:
@@ -66,9 +68,8 @@ def _numbers(kind: str, text: str | None) -> list[float] | None:
         raise click.BadParameter(str(error)) from error
 
 
-def numbers(flag: str, name: str, meaning: str) -> Callable[[Command], Command]:
-    """A list or a range. An option whose name is no kind of `quantities.UNITS` takes fractions."""
-    kind = name if name in quantities.UNITS else "fraction"
+def numbers(flag: str, name: str, kind: str, meaning: str) -> Callable[[Command], Command]:
+    """A list or a range, in the units that `quantities.UNITS` has for this kind."""
     return click.option(
         flag,
         name,
@@ -94,14 +95,13 @@ def number(flag: str, name: str, kind: str, meaning: str) -> Callable[[Command],
     return click.option(flag, name, callback=one(kind), metavar="N", help=meaning)
 
 
-temperatures = numbers("--T", "T", "Temperature in K, or with a unit, as in 25C.")
-pressures = numbers("--p", "p", "Pressure in Pa, or with a unit, as in 1atm.")
+temperatures = numbers("--T", "T", "T", "Temperature in K, or with a unit, as in 25C.")
+pressures = numbers("--p", "p", "p", "Pressure in Pa, or with a unit, as in 1atm.")
 model = click.option(
     "--model",
     default="auto",
     show_default=True,
-    help="auto, nrtl, uniquac, wilson, van-laar, margules, peng-robinson or ideal;"
-    " for one compound also an equation of state, as in tde eos.",
+    help=f"{MIXTURE_MODELS}; for one compound also an equation of state, as in tde eos.",
 )
 gas = click.option(
     "--gas",

@@ -27,11 +27,13 @@ _mass = click.option("--mass", is_flag=True, help="The amounts are masses or mas
 @_mass
 @options.temperatures
 @options.pressures
-@options.numbers("--vf", "vapor_fraction", "Vapor fraction: 0 is the bubble point, 1 the dew point.")
-@options.numbers("--h", "h", "Enthalpy in J/mol, or with a unit.")
-@options.numbers("--s", "s", "Entropy in J/(mol K).")
-@options.numbers("--v", "v", "Volume in m3/mol.")
-@options.numbers("--u", "u", "Internal energy in J/mol.")
+@options.numbers(
+    "--vf", "vapor_fraction", "fraction", "Vapor fraction: 0 is the bubble point, 1 the dew point."
+)
+@options.numbers("--h", "h", "h", "Enthalpy in J/mol, or with a unit.")
+@options.numbers("--s", "s", "s", "Entropy in J/(mol K).")
+@options.numbers("--v", "v", "v", "Volume in m3/mol.")
+@options.numbers("--u", "u", "u", "Internal energy in J/mol.")
 @click.option("--budget", is_flag=True, help="Show each compound's and pair's share of the uncertainty.")
 @click.option(
     "--vary",

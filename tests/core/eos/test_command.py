@@ -77,6 +77,7 @@ def test_bad_requests_are_refused_in_words(command, tmp_path):
         (["--exclude", "colour"], "unknown property or constraint"),
         (["--T-range", "400"], "two numbers"),
         (["--T-range", "400,300"], "below the highest"),
+        (["--T-range", "100C,300K", "--p-max", "10MPa"], "below the highest"),
         (["--model", "reference", "--global-search"], "read-only"),
         (["--start", tmp_path / "absent.json"], "cannot read"),
         (["--start", other], "holds no equation of state"),
