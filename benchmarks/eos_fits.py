@@ -1,4 +1,4 @@
-"""Every figure of docs/equations-of-state.md, from the current version in TDE_HOME.
+"""Every figure on equations of state in docs/figures.md, from the current version in TDE_HOME.
 
 python benchmarks/eos_fits.py [--compounds 200] [benzene] [references] [coverage] [sweep]
 """

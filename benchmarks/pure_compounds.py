@@ -1,4 +1,4 @@
-"""Every figure of docs/pure-compounds.md, from the current version in TDE_HOME.
+"""Every figure on pure compounds in docs/figures.md, from the current version in TDE_HOME.
 
 python benchmarks/pure_compounds.py [--tuning] [held-out] [references] [critical] [sweep]
 """
