@@ -7,7 +7,7 @@ import functools
 import hashlib
 from dataclasses import replace
 
-from tde_core.archive.content import Citation, DataSet
+from tde_core.archive.content import Citation, DataSet, PairModel
 from tde_core.archive.records import Record
 from tde_core.archive.snapshot import Snapshot
 from tde_core.archive.store import Archive
@@ -22,7 +22,10 @@ def fold_of(citation: Citation) -> int:
 
 
 class WithoutFold(Snapshot):
-    """The current version without one fold's measurements. Handbooks and compound names all stay."""
+    """The current version without one fold's measurements. Handbooks and compound names all stay.
+
+    Pre-evaluated models have seen every fold, so none stays.
+    """
 
     def __init__(self, archive: Archive, fold: int, *more: int) -> None:
         self.folds = (fold, *more)
@@ -42,7 +45,8 @@ class WithoutFold(Snapshot):
         return [
             record
             for record in super().records(term)
-            if not (isinstance(record.content, DataSet) and self.is_left_out(record.content))
+            if not isinstance(record.content, PairModel)
+            and not (isinstance(record.content, DataSet) and self.is_left_out(record.content))
         ]
 
     def left_out(self, *keys: str) -> list[DataSet]:

@@ -26,8 +26,8 @@ def ask(address: str) -> None:
         print(f"  {x:<20}{T:.2f} ± {T_doubt:.2f}   {y:.3f} ± {y_doubt:.3f}")
     stamp = bubble.stamp
     print(f"\n± is the 95 % uncertainty. Archive version {stamp.version} ({stamp.digest[:12]}).")
-    if bubble.basis == "predicted":
-        print("`tde-update import nist` brings the measurements that replace this prediction.")
+    if bubble.basis == "pre-evaluated":
+        print("This model came with the package. `tde-update import nist` brings the measurements behind it.")
 
 
 def main() -> None:

@@ -1,9 +1,11 @@
-"""What the archive holds besides compounds: citations, samples and data sets."""
+"""What the archive holds besides compounds: citations, samples, data sets and models of pairs."""
 
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from tde_core.constants import Floats
+
+PHASES = "phases"
 
 
 @dataclass(frozen=True)
@@ -89,3 +91,33 @@ class DataSet:
     def find(self, *quantities: str) -> int | None:
         """Index of the first column that holds direct values of one of the quantities."""
         return next((i for i, c in enumerate(self.columns) if c.quantity in quantities and c.is_direct), None)
+
+
+@dataclass(frozen=True)
+class PairModel:
+    """A model that was fitted elsewhere, to measurements that the archive need not hold.
+
+    `compounds` are two keys in order. `subject` is PHASES or the name of an excess property, and a pair's
+    models of one subject are preferred by `rank`, 0 first. The covariance is Σ d dᵀ over the rows d of
+    `errors`, which leave out their leading zeros. Each of `sources` has a paper's `label` and `doi`, its points
+    `used` and `rejected`, and perhaps their `deviation`. `origin` names the engine and the data's digest.
+    """
+
+    compounds: tuple[str, ...]
+    subject: str
+    rank: int
+    equation: str
+    parameters: tuple[float, ...]
+    errors: tuple[list[float], ...]
+    sources: tuple[dict[str, Any], ...]
+    adequacy: dict[str, float]
+    quality: float
+    origin: str
+    T_range: tuple[float, ...] = ()
+    constants: dict[str, float] = field(default_factory=dict)
+    gas: str = ""
+    notes: tuple[str, ...] = ()
+
+    @property
+    def dois(self) -> set[str]:
+        return {source["doi"].lower() for source in self.sources}

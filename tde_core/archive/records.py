@@ -13,13 +13,19 @@ from typing import Any
 
 import numpy as np
 
-from tde_core.archive.content import Citation, Column, DataSet, Phase, Sample
+from tde_core.archive.content import Citation, Column, DataSet, PairModel, Phase, Sample
 from tde_core.compounds.identity import Compound, canonical_formula, fold_name
 from tde_core.errors import ArchiveError
 
-Content = Compound | Citation | Sample | DataSet
+Content = Compound | Citation | Sample | DataSet | PairModel
 
-_KINDS: dict[type, str] = {Compound: "compound", Citation: "citation", Sample: "sample", DataSet: "dataset"}
+_KINDS: dict[type, str] = {
+    Compound: "compound",
+    Citation: "citation",
+    Sample: "sample",
+    DataSet: "dataset",
+    PairModel: "model",
+}
 
 
 def _fields(part: object) -> dict[str, Any]:
@@ -76,6 +82,8 @@ class Record:
         if isinstance(content, DataSet):
             system = "reaction" if content.reaction else "system"
             return {system_term(content.compounds, system), f"cites:{content.citation[:16]}"}
+        if isinstance(content, PairModel):
+            return {system_term(content.compounds, "models"), *(f"behind:{doi}" for doi in content.dois)}
         if isinstance(content, Citation):
             return {f"doi:{content.doi.lower()}"} if content.doi else set()
         if isinstance(content, Compound):
@@ -102,6 +110,8 @@ def _decode(kind: str, fields: dict[str, Any], blob: bytes) -> Content:
         return Citation(**{"title": "", **fields})
     if kind == "sample":
         return Sample(**{"compound": "", "description": {}, **fields})
+    if kind == "model":
+        return PairModel(**fields)
     if kind != "dataset":
         raise ValueError(f"unknown kind {kind!r}")
     fields["phases"] = tuple(Phase(**{"name": "", **phase}) for phase in fields.get("phases", ()))

@@ -5,14 +5,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TypeVar
 
-from tde_core.archive.content import Citation, DataSet, Sample
+from tde_core.archive.content import Citation, DataSet, PairModel, Sample
 from tde_core.archive.database import Database
 from tde_core.archive.records import Record, system_term
 from tde_core.compounds.identity import Compound, merge
 from tde_core.compounds.lookup import Field
 from tde_core.errors import ArchiveError
 
-Kind = TypeVar("Kind", Compound, Citation, Sample, DataSet)
+Kind = TypeVar("Kind", Compound, Citation, Sample, DataSet, PairModel)
 
 _FLUID_EVIDENCE = ("Critical temperature", "Vapor or sublimation pressure")
 
@@ -50,6 +50,11 @@ class Snapshot:
     def data_sets(self, *keys: str) -> list[DataSet]:
         """The data on exactly this compound or mixture, in an order that depends on their content alone."""
         return [_content(record, DataSet) for record in self.records(system_term(keys))]
+
+    def pair_models(self, *keys: str) -> list[PairModel]:
+        """The pre-evaluated ones, by rank."""
+        found = (_content(record, PairModel) for record in self.records(system_term(keys, "models")))
+        return sorted(found, key=lambda model: model.rank)
 
     def citation(self, record_hash: str) -> Citation:
         return _content(self.record(record_hash), Citation)

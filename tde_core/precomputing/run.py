@@ -98,7 +98,11 @@ class Run:
         return Summary(**found) if found and not (found["failure"] and self._retries_failed) else None
 
     def _own_terms(self, keys: System) -> list[str]:
-        return [system_term(keys), *([f"key:{keys[0]}", *self._reactions[keys[0]]] if len(keys) == 1 else [])]
+        if len(keys) == 1:
+            return [system_term(keys), f"key:{keys[0]}", *self._reactions[keys[0]]]
+        # A pre-evaluated model depends on whether the archive has its papers.
+        behind = sorted({doi for model in self._snapshot.pair_models(*keys) for doi in model.dois})
+        return [system_term(keys), system_term(keys, "models"), *(f"doi:{doi}" for doi in behind)]
 
     def _fingerprint_of(self, keys: System) -> str:
         """A data set's hash covers its citation, and a pair's fingerprint those of its compounds."""

@@ -57,7 +57,10 @@ class Mixing:
 
 def fitted(evaluator: Evaluator, first: str, second: str, T: float) -> Mixing | None:
     """For two compounds' keys. None unless measured phase equilibria support a model."""
-    if not any(map(_is_equilibrium, evaluator.snapshot.data_sets(first, second))):
+    snapshot = evaluator.snapshot
+    if not (
+        any(map(_is_equilibrium, snapshot.data_sets(first, second))) or snapshot.pair_models(first, second)
+    ):
         return None
     pures = evaluator.pure(min(first, second)), evaluator.pure(max(first, second))
     found = on_demand.pair_fit(
@@ -71,8 +74,7 @@ def fitted(evaluator: Evaluator, first: str, second: str, T: float) -> Mixing | 
     each = liquid.binary_ln_gammas(tables, np.full(len(_X), T), fractions(_X)[:, order])[..., order]
     doubt = COVERAGE * np.sqrt(np.sum((each[1:] - each[0]) ** 2, axis=0)) / _STEP
     is_outside = bool(curves.is_outside(model, np.array([T]))[0])
-    saw_crystals = any(one.kind == SLE and one.used for one in found.sets)
-    return Mixing(each[0], doubt, model.basis, model.equation, is_outside, saw_crystals)
+    return Mixing(each[0], doubt, model.basis, model.equation, is_outside, SLE in found.adequacy)
 
 
 def predicted(first: Candidate, second: Candidate, T: float) -> Mixing | None:

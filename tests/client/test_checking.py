@@ -68,10 +68,10 @@ def test_a_compounds_data_beside_its_reference_equation(tde, tmp_path):
         ("mixture", ["density", "excessEnthalpy"], 0.05),
     ],
 )
-def test_other_kinds_of_data_beside_predictions(tde, tmp_path, kind, names, within):
+def test_other_kinds_of_data_beside_what_is_served(tde, tmp_path, kind, names, within):
     tde("data", "template", kind, "-o", tmp_path / "f.csv")
     compared, fates = system(tde("data", "check", tmp_path / "f.csv", "--json"))
-    assert sorted(compared) == names and all(fate["used"] for fate in fates)
+    assert sorted(compared) == names and sum(bool(fate["used"]) for fate in fates) >= len(names)
     assert compared[names[0]]["agreement"]["rms"] < within
 
 

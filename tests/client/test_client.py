@@ -114,7 +114,7 @@ def test_progress_names_each_compound_and_pair(client):
     assert (steps[-1][2], package.pairs[0, 1], package.pairs[1, 2]) == (
         "water + acetone",
         "experimental",
-        "predicted",
+        "pre-evaluated",
     )
 
 

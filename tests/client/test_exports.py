@@ -110,7 +110,7 @@ def test_a_compounds_thermoml_reads_back(export, evaluator, connection):
 
 def test_a_pairs_thermoml_reads_back_and_is_not_taken_for_measurements(export, evaluator, connection, tde):
     path = export("thermoml", *PAIR[::-1], "--T", 310, "--x", 0.7)
-    activity, isotherm, isobar = (
+    activity, isotherm, isobar, *_ = (
         data for data in blocks(path, evaluator) if len(data.compounds) == 2 and not data.reaction
     )
     package = connection.package(PAIR)

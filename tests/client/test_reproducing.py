@@ -157,7 +157,7 @@ def test_diff_gives_the_moves_that_a_flash_shows(tde):
         for version in ("starter", "q1")
     )
     assert move["in_old_uncertainties"] == pytest.approx((new["T"] - old["T"]) / old["uncertainty"]["T"])
-    assert (move["old"]["basis"], move["new"]["basis"]) == ("predicted", "experimental")
+    assert (move["old"]["basis"], move["new"]["basis"]) == ("pre-evaluated", "experimental")
 
 
 def test_models_do_not_depend_on_the_order_of_sets(plant_home, tmp_path, monkeypatch):

@@ -106,7 +106,7 @@ def test_an_extraction_lists_only_solvents_that_split_from_the_carrier(tde, tmp_
         ("solid naphthalene --T 300 --min solubility=nan", "not a number"),
         ("solid naphthalene --T 300 --min solubility=0.5 --max solubility=0.1", "no value of solubility"),
         ("extract methanol water --T 260", "melts at 273"),
-        ("extract ethanol water --T 300 --models experimental", "no experimental activity coefficient"),
+        ("extract quinoline dodecane --T 300 --models experimental", "no experimental activity coefficient"),
     ],
 )
 def test_refusals_name_their_cause(tde, arguments, cause):

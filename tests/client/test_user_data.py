@@ -84,7 +84,7 @@ def test_added_data_are_used_and_old_receipts_packages_and_the_archive_stay(
         assert "mole fraction of methanol (gas)" in run("data", "add", vle, *PAIR).out
         after = run(*BUBBLE, "--at", "starter", "--receipt", tmp_path / "1.json").json
         truth = made.true_bubble(320, 0.2)[0]
-        assert (at_starter["basis"], after["basis"]) == ("predicted", "experimental")
+        assert (at_starter["basis"], after["basis"]) == ("pre-evaluated", "experimental")
         assert abs(after["p"] / truth - 1) < 0.01 < abs(at_starter["p"] / truth - 1)
         assert (at_starter["stamp"]["user_data_digest"], len(after["stamp"]["user_data_digest"])) == ("", 64)
         assert old.flash([0.2, 0.8], T=320.0, vapor_fraction=0.0).stamp == old.stamp

@@ -10,7 +10,7 @@ import click
 from tde_api.v1 import binary_evaluation_pb2 as api
 from tde_api.v1 import common_pb2, evaluation_pb2
 from tde_client.commands import binary_plot, options
-from tde_client.commands.models import described
+from tde_client.commands.models import described, source_lines
 from tde_client.commands.output import aligned, measured
 
 OPTIONS: list[click.Option] = [
@@ -77,11 +77,21 @@ def lines(response: evaluation_pb2.EvaluateResponse, given: dict[str, Any]) -> I
     if binary.data_sets:
         yield from ("", "Phase equilibria and excess enthalpy:")
         yield from _data_sets(binary.data_sets, binary.adequacy)
+    if _is_pre_evaluated(binary.model):
+        yield from ("", "The papers behind the model:", *source_lines(binary.model.sources))
+        yield _adequacy(binary.adequacy)
     for excess in binary.excess_properties:
         state = described(excess.model) if excess.HasField("model") else "no usable data"
         yield from ("", f"{excess.property}{f' ({excess.unit})' if excess.unit else ''}: {state}")
         yield from _parameters(excess.model, excess.parameter_names, with_correlations=False)
-        yield from _data_sets(excess.data_sets, excess.adequacy)
+        yield from (f"  {note}" for note in excess.model.notes)
+        yield from _data_sets(excess.data_sets, excess.adequacy) if excess.data_sets else ()
+        if _is_pre_evaluated(excess.model):
+            yield from (*source_lines(excess.model.sources), _adequacy(excess.adequacy))
+
+
+def _is_pre_evaluated(model: common_pb2.Model) -> bool:
+    return model.basis == common_pb2.BASIS_PRE_EVALUATED
 
 
 def _parameters(model: common_pb2.Model, names: Sequence[str], *, with_correlations: bool) -> list[str]:
@@ -161,6 +171,10 @@ def _data_sets(sets: Sequence[api.DataSetReport], adequacy: Mapping[str, float])
     yield from aligned(rows)
     if any(one.tests for one in sets):
         yield "  Factors of the tests: Herington, Van Ness, Point, Infinite dilution, End points."
-    if adequacy:
-        figures = ", ".join(f"{name} {adequacy[name]:.2f}" for name in sorted(adequacy))
-        yield f"  Adequacy (good up to 1): {figures}."
+    if any(one.used for one in sets):
+        yield _adequacy(adequacy)
+
+
+def _adequacy(adequacy: Mapping[str, float]) -> str:
+    figures = ", ".join(f"{name} {adequacy[name]:.2f}" for name in sorted(adequacy))
+    return f"  Adequacy (good up to 1): {figures}."

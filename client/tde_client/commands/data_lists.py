@@ -84,6 +84,8 @@ def _about(entry: data_pb2.UserEntry) -> str:
 
 
 def _reach(entry: data_pb2.UserEntry) -> str:
+    if entry.pre_evaluated_models:
+        return f"pre-evaluated models set aside: {entry.pre_evaluated_models}"
     if not entry.data_sets:
         return "NO EFFECT: this version lacks those data"
     rest = len(entry.data_sets[_MAX_IDS:])

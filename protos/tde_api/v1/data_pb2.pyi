@@ -268,14 +268,17 @@ class UserEntry(_message.Message):
     ABOUT_FIELD_NUMBER: _builtins.int
     REASON_FIELD_NUMBER: _builtins.int
     DATA_SETS_FIELD_NUMBER: _builtins.int
+    PRE_EVALUATED_MODELS_FIELD_NUMBER: _builtins.int
     number: _builtins.int
     kind: _builtins.str
     """addition, rejection, correction or uncertainty."""
     about: _builtins.str
     reason: _builtins.str
+    pre_evaluated_models: _builtins.int
+    """How many pre-evaluated models it sets aside there. With neither these nor data sets, it has no effect."""
     @_builtins.property
     def data_sets(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
-        """The ids of the data sets that it adds or changes at the version asked for. Without any, it has no effect."""
+        """The ids of the data sets that it adds or changes at the version asked for."""
 
     def __init__(
         self,
@@ -285,10 +288,11 @@ class UserEntry(_message.Message):
         about: _builtins.str = ...,
         reason: _builtins.str = ...,
         data_sets: _abc.Iterable[_builtins.str] | None = ...,
+        pre_evaluated_models: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["about", b"about", "data_sets", b"data_sets", "kind", b"kind", "number", b"number", "reason", b"reason"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["about", b"about", "data_sets", b"data_sets", "kind", b"kind", "number", b"number", "pre_evaluated_models", b"pre_evaluated_models", "reason", b"reason"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

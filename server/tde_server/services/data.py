@@ -26,7 +26,7 @@ def list_user_data(library: Library, request: data_pb2.ListUserDataRequest) -> d
     view = library.version(request.at)
     snapshot = library.snapshot(view)
     entries = [
-        entry_message(number, entry, targets.reached(snapshot, entry))
+        entry_message(number, entry, targets.reached(snapshot, entry), targets.set_aside(snapshot, entry))
         for number, entry in library.user_store.entries(view.user_data).items()
     ]
     history = map(step_message, library.user_store.history() if request.history else ())
@@ -72,10 +72,15 @@ def understood(file: data_pb2.DataFile, snapshot: Overlay) -> "Understood":
     return read_file(file.name, file.content, options, snapshot)
 
 
-def entry_message(number: int, entry: Entry, reached: list[Record]) -> data_pb2.UserEntry:
+def entry_message(number: int, entry: Entry, reached: list[Record], set_aside: int = 0) -> data_pb2.UserEntry:
     ids = [record.hash[: targets.ID_LENGTH] for record in reached]
     return data_pb2.UserEntry(
-        number=number, kind=entry.kind, about=entry.about, reason=entry.reason, data_sets=ids
+        number=number,
+        kind=entry.kind,
+        about=entry.about,
+        reason=entry.reason,
+        data_sets=ids,
+        pre_evaluated_models=set_aside,
     )
 
 

@@ -107,6 +107,8 @@ def excess(shown: TwoCompounds, name: str, model: Model | None, sets: Sequence[E
     rows = [np.array(one.rows).reshape(-1, 4) * [1, 1, unit.factor, unit.factor] for one in sets]
     used = np.vstack([np.zeros((0, 4)), *(r for r, one in zip(rows, sets, strict=True) if not one.reason)])
     chosen = _isotherms(used[:, 0], used[:, 1])
+    if model and not len(used):
+        chosen = [float(round(np.mean(model.T_range or 0)))]
     above, below = Panel(unit.label(_quantity(name)), height=2.8), Panel(unit.label("Deviation"), height=1.5)
     heights: list[Floats] = []
     misses: list[float] = []

@@ -1,4 +1,4 @@
-"""The version `starter`: published tables, read from the installed `chemicals` package."""
+"""The version `starter`: published tables, read from the installed `chemicals` package, and fitted pairs."""
 
 from collections.abc import Iterator
 from functools import cache
@@ -7,7 +7,7 @@ import numpy as np
 
 from tde_core.archive.content import Column, DataSet, Phase
 from tde_core.archive.records import Record
-from tde_core.archive.starter import constants, curves, identifiers
+from tde_core.archive.starter import constants, curves, identifiers, pairs
 from tde_core.archive.starter.tables import Entry, Kind
 
 
@@ -19,6 +19,7 @@ def starter_records() -> Iterator[Record]:
     yield from citations.values()
     for key, entry in filed:
         yield Record.of(_data_set(entry, key, citations[entry.source].hash))
+    yield from pairs.records()
 
 
 def _data_set(entry: Entry, key: str, citation: str) -> DataSet:

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
-from tde_core.archive.content import DataSet
+from tde_core.archive.content import DataSet, PairModel
 from tde_core.archive.records import Record
 from tde_core.archive.snapshot import Snapshot, Version
 from tde_core.archive.store import Archive
@@ -75,7 +75,8 @@ class Overlay(Snapshot):
                 if not is_rejected.all():
                     values, uncertainties = data.values[~is_rejected], data.uncertainties[~is_rejected]
                     found.append(Record.of(replace(data, values=values, uncertainties=uncertainties)))
-            else:
+            # A model that was fitted elsewhere cannot follow what the user has said of one of its papers.
+            elif not (isinstance(record.content, PairModel) and record.content.dois & self._aimed.keys()):
                 found.append(record)
         return sorted(found, key=lambda record: record.hash)
 

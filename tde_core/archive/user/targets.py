@@ -37,6 +37,8 @@ def aim(snapshot: Overlay, name: str, points: Sequence[int], whole_paper: bool) 
     if doi:
         for record in snapshot.records(f"doi:{doi[1].lower()}"):
             return [(Target(doi[1].lower()), snapshot.citation(record.hash).label)]
+        if snapshot.originals(f"behind:{doi[1].lower()}"):
+            return [(Target(doi[1].lower()), f"doi:{doi[1].lower()}")]
         raise InvalidInput(f"version {snapshot.version.name} has no paper with the DOI {doi[1][:200]}")
     record, data = data_set(snapshot, name)
     paper, label = snapshot.paper_name(data.citation), snapshot.citation(data.citation).label
@@ -88,3 +90,10 @@ def reached(snapshot: Overlay, entry: Entry) -> list[Record]:
         and target.likeness in ("", likeness_of(record.content))
         and target.rows_in(record.hash, record.content).any()
     ]
+
+
+def set_aside(snapshot: Overlay, entry: Entry) -> int:
+    """How many pre-evaluated models would serve but for an entry."""
+    if entry.target is None or snapshot.records(f"doi:{entry.target.paper}"):
+        return 0
+    return len(snapshot.originals(f"behind:{entry.target.paper}"))

@@ -8,6 +8,7 @@ import numpy as np
 
 from tde_core.errors import NotAvailable
 from tde_core.evaluation import tables
+from tde_core.evaluation.binary import pre_evaluated
 from tde_core.evaluation.binary.measurements import VLE
 from tde_core.evaluation.binary.options import Options
 from tde_core.evaluation.binary.phases import CUBIC
@@ -30,6 +31,7 @@ def pair_fit(
 ) -> Fitted:
     """`equation` is peng-robinson, an activity model, or BEST of those. The keys must be in order."""
     options = Options(terms=options.terms) if equation == CUBIC else options
+    equations = table.LIQUID_MODELS if equation == BEST else [equation]
 
     def make() -> Fitted:
         log.info("Evaluating %s + %s", first.compound.name, second.compound.name)
@@ -38,9 +40,13 @@ def pair_fit(
         # An optimiser's wild steps overflow; what is not finite in the end is refused there.
         with np.errstate(all="ignore"):
             pair = pair_data.PairData(evaluator.snapshot, equipped(evaluator, [first, second], options.gas))
-            if equation == CUBIC:
-                return cubic.evaluate(pair, options)
-            return activity.evaluate(pair, table.LIQUID_MODELS if equation == BEST else [equation], options)
+            own = (
+                cubic.evaluate(pair, options)
+                if equation == CUBIC
+                else activity.evaluate(pair, equations, options)
+            )
+        stored = pre_evaluated.standing(evaluator.snapshot, _keys(first, second))
+        return pre_evaluated.of_phases(own, stored, equations, options)
 
     return evaluator.cache.get(
         _key(evaluator, first, second, equation, repr(options)), make, fitted_from_data
@@ -63,7 +69,8 @@ def pair_properties(evaluator: Evaluator, first: Pure, second: Pure) -> dict[str
         from tde_core.evaluation.binary import pair_data, properties
 
         with np.errstate(all="ignore"):
-            return properties.evaluate(pair_data.PairData(evaluator.snapshot, [first, second]))
+            own = properties.evaluate(pair_data.PairData(evaluator.snapshot, [first, second]))
+        return pre_evaluated.of_properties(own, evaluator.snapshot, _keys(first, second))
 
     return evaluator.cache.get(_key(evaluator, first, second, "properties"), make, properties_from_data).fits
 
@@ -77,6 +84,9 @@ def suits_activity_model(evaluator: Evaluator, first: Pure, second: Pure) -> boo
     if not classes & {"acid", "water", "alcohol"}:
         return False
     found = pair_fit(evaluator, BEST, first, second, Options(usual_gas(evaluator, pures)))
+    stored = pre_evaluated.standing(evaluator.snapshot, _keys(first, second))
+    if stored and not (found.model and found.model.basis == "experimental"):
+        return stored[0].equation != CUBIC
     boiling = [one for one in found.sets if one.kind == VLE]
     return found.model is not None and sum(one.used - one.rejected for one in boiling) >= 0
 
@@ -108,6 +118,10 @@ def _molecular(evaluator: Evaluator, pure: Pure, name: str) -> Model:
     return evaluator.cache.get(
         (evaluator.snapshot.version.digest, name, pure.compound.key), make, model_from_data
     )
+
+
+def _keys(first: Pure, second: Pure) -> tuple[str, str]:
+    return first.compound.key, second.compound.key
 
 
 def _key(evaluator: Evaluator, first: Pure, second: Pure, *what: str) -> tuple[str, ...]:

@@ -40,6 +40,9 @@ class Bench:
     def data_sets(self, *keys):
         return [data for data in self.sets if set(data.compounds) == set(keys)]
 
+    def pair_models(self, *keys):
+        return []
+
     def citation(self, paper):
         return Citation(paper, (paper,), doi=paper)
 

@@ -78,6 +78,8 @@ def test_coolprop_fluids_by_name_and_cas_number(version):
     expected, others = {}, []
     for fluid in get_global_param_string("FluidsList").split(","):
         key = get_fluid_param_string(fluid, "INCHI_Key")
+        if fluid.startswith("opentde-"):  # exported by another test in this process
+            continue
         if key == "N/A":
             others.append(fluid)
         else:

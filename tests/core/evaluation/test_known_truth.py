@@ -48,7 +48,7 @@ def test_vapor_pressure_survives_outliers_and_one_large_biased_laboratory(tmp_pa
     assert fates["9"].rejected > 500
 
 
-def test_a_pair_follows_its_data_rather_than_the_prediction(plant_home):
+def test_a_pair_follows_its_data_rather_than_the_shipped_model(plant_home):
     x = np.linspace(0.05, 0.95, 10)
     truth, y = made.true_bubble(310.0, x)
     found = {}
@@ -58,9 +58,9 @@ def test_a_pair_follows_its_data_rather_than_the_prediction(plant_home):
         )
         given = {"T": np.full(10, 310.0), "vapor_fraction": np.zeros(10)}
         found[version] = flash(package, np.column_stack([x, 1 - x]), given, True)
-    predicted, fitted = found.values()
-    assert (predicted.basis, fitted.basis) == ("predicted", "experimental")
-    assert np.abs(predicted.p / truth - 1).max() > 0.04
+    shipped, fitted = found.values()
+    assert (shipped.basis, fitted.basis) == ("pre-evaluated", "experimental")
+    assert np.abs(shipped.p / truth - 1).max() > 0.04
     assert np.all(np.abs(fitted.p - truth) < fitted.uncertainty.p) and np.all(
         fitted.uncertainty.p < 0.03 * truth
     )

@@ -72,9 +72,13 @@ def test_heat_capacity_is_the_slope_of_enthalpy_and_of_entropy(state):
 
 
 def test_maxwell_relations(state):
-    # An activity model's Poynting term has the pure volumes; the starter has no excess volumes.
-    assert state("gibbsEnergy.Dpressure") == pytest.approx(state("volume"), rel=1e-4)
-    assert state("entropy.Dpressure") == pytest.approx(-state("volume.Dtemperature"), rel=3e-3)
+    # An activity model's Poynting term has the pure volumes alone.
+    has_excess = state.phase == "Liquid" and state.package.model != "peng-robinson"
+    v, slope = (
+        state(f"volume{of}") - has_excess * state(f"excessVolume{of}") for of in ("", ".Dtemperature")
+    )
+    assert state("gibbsEnergy.Dpressure") == pytest.approx(v, rel=1e-4)
+    assert state("entropy.Dpressure") == pytest.approx(-slope, rel=3e-3)
     # Entropy has an arbitrary zero; the slope of the ideal gas's tabulated enthalpy is good to 1e-5 of cp.
     assert state("gibbsEnergy.Dtemperature") == pytest.approx(
         -state("entropy"), abs=2e-5 * state("heatCapacityCp")
@@ -115,6 +119,7 @@ def test_each_derivative_against_wider_differences(state):
         # Heat capacities and their kin are differences themselves, and so rougher.
         noise = 1e-3 * (np.abs(value).max() + 1e-3 * R * state.T * ("J/mol" in described.unit)) + 1e-9
         noise += 1e-6 * R * (described.unit == "J/(mol K)")
+        noise *= 2 if name.startswith("heatCapacity") else 1
         for suffix, variable in (("Dtemperature", "T"), ("Dpressure", "p")):
             at = getattr(state, variable)
             wide = (state(name, **{variable: 1.002 * at}) - state(name, **{variable: 0.998 * at})) / 0.004

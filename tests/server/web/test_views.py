@@ -2,6 +2,7 @@
 
 from collections import Counter
 from contextlib import closing
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -104,7 +105,7 @@ def test_a_steered_fit_is_the_usual_one_until_weights_change(evaluator):
     def fit(weight):
         return steering.fit(evaluator, pair.pures, "nrtl", Options(), {VLE: weight}, lambda *_: None)
 
-    assert fit(1.0).model == pair.model
+    assert replace(fit(1.0).model, notes=()) == replace(pair.model, notes=())
     assert fit(0.001).adequacy["pressure"] > 2 * pair.fitted.adequacy["pressure"]
     assert fit(0.0).model.basis == "predicted"
 
