@@ -115,7 +115,7 @@ def _residual_gibbs(table: Floats, T: float, p: float, x: Floats, looseness: flo
     if table[0, PREPARED_AT] != T:
         _prepare(table, T)
     if table[0, FAMILY] == CUBIC:
-        return peng_robinson.residual_gibbs(table, p, x, looseness)
+        return peng_robinson.residual_gibbs(table, p, x, looseness, scratch)
     activity.ln_phi(table, p, x, state_of(looseness), scratch)
     total = 0.0
     for i in range(len(table)):
