@@ -5,10 +5,11 @@ import json
 import logging
 import threading
 import uuid
+import weakref
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from operator import itemgetter
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -23,6 +24,7 @@ from tde_core.evaluation.precomputed import Store
 log = logging.getLogger(__name__)
 
 Result = TypeVar("Result")
+Step = TypeVar("Step")
 
 DEFAULT_MEGABYTES = 512
 # Callers in an evaluation or waiting for their turn.
@@ -31,6 +33,12 @@ MAX_WAITING = 48
 # A model's objects take about so many times the bytes of its JSON.
 _SWELLING = 3
 _POLL_SECONDS = 0.05
+
+
+@dataclass
+class _Work:
+    steps: Iterator[Any]
+    latest: Any = None
 
 
 class ModelCache:
@@ -45,6 +53,7 @@ class ModelCache:
         # One evaluation at a time: they hold the GIL anyway, and not all their libraries are thread-safe.
         self._evaluating = threading.RLock()
         self._waiting: Counter[int] = Counter()
+        self._under_way = weakref.WeakValueDictionary[tuple[str, ...], _Work]()
         self.evaluations = 0
 
     @property
@@ -62,23 +71,68 @@ class ModelCache:
 
         `make` returns a dataclass.
         """
+        if (found := self._find(key, read)) is not None:
+            return found
+        with self._turn():
+            found = self._find(key, read)
+            return self._keep(key, make(), read) if found is None else found
+
+    def get_in_steps(
+        self,
+        key: tuple[str, ...],
+        begin: Callable[[], Iterator[Step | Result]],
+        kind: type[Result],
+        read: Callable[[dict[str, Any]], Result],
+    ) -> Iterator[Step | Result]:
+        """As `get`, for an evaluation that tells of its progress until it yields its result, of this kind.
+
+        Its callers share it, and whichever has seen the latest step takes the next. So none waits for a slow
+        reader, no lock is held between steps, and the work ends when the last caller leaves.
+        """
+        found, seen = self._find(key, read), None
+        while found is None:
+            with self._turn():
+                if (work := self._under_way.get(key)) is None:
+                    if (found := self._find(key, read)) is not None:
+                        break
+                    work = self._under_way[key] = _Work(begin())
+                if work.latest is seen or work.latest is None:
+                    # A step that fails ends the iterator, so the other callers must begin again.
+                    del self._under_way[key]
+                    if isinstance(step := next(work.steps), kind):
+                        found = self._keep(key, step, read)
+                        break
+                    work.latest, self._under_way[key] = step, work
+                seen = work.latest
+            yield seen
+        yield found
+
+    def _find(self, key: tuple[str, ...], read: Callable[[dict[str, Any]], Result]) -> Result | None:
         with self._remembering:
             if held := self._memory.get(key):
                 return cast(Result, held[0])
-        path = self._folder / f"{_sha256(json.dumps(key).encode())}.json" if self._folder else None
-        if not (text := _load(path) or (self._store and self._store.find(key))):
-            with self._turn():
-                if not (text := _load(path)):
-                    text = encoded(make())
-                    self.evaluations += 1
-                    if path:
-                        _save(path, text)
+        text = _load(self._path(key)) or (self._store and self._store.find(key))
+        return self._remember(key, text, read) if text else None
+
+    def _keep(self, key: tuple[str, ...], made: Result, read: Callable[[dict[str, Any]], Result]) -> Result:
+        text = encoded(made)
+        self.evaluations += 1
+        if path := self._path(key):
+            _save(path, text)
         # A fresh result goes through JSON too, so that it cannot differ from a stored one.
+        return self._remember(key, text, read)
+
+    def _remember(
+        self, key: tuple[str, ...], text: bytes, read: Callable[[dict[str, Any]], Result]
+    ) -> Result:
         result, size = read(json.loads(text)), _SWELLING * len(text)
         with self._remembering:
             if size <= self._memory.maxsize:
                 self._memory[key] = result, size
         return result
+
+    def _path(self, key: tuple[str, ...]) -> Path | None:
+        return self._folder / f"{_sha256(json.dumps(key).encode())}.json" if self._folder else None
 
     @contextmanager
     def _turn(self) -> Iterator[None]:

@@ -11,10 +11,6 @@ from tde_core.evaluation.results import Pure
 from tde_core.models.helmholtz.registry import REFERENCE
 
 
-class _NotCached(Exception):
-    pass
-
-
 def compound(evaluator: Evaluator, identifier: str, model: str) -> Pure:
     """A fit rests on the archive alone, so that it is a check on a reference equation and no copy of it."""
     return evaluator.pure(identifier, data_only=model != REFERENCE)
@@ -32,21 +28,12 @@ def fitting(
     pure = compound(evaluator, identifier, model)
     key = evaluator._key(f"equation of state {model} {options!r}", pure.compound, model != REFERENCE)
 
-    def refuse() -> Outcome:
-        raise _NotCached
-
-    try:
-        yield evaluator.cache.get(key, refuse, outcome_from_data)
-        return
-    except _NotCached:
+    def begin() -> Iterator[Progress | Outcome]:
         from tde_core.evaluation.eos import sequence
 
-    for step in sequence.evaluate(evaluator.snapshot, pure, model, options):
-        if isinstance(step, Progress):
-            yield step
-        else:
-            outcome = step
-    yield evaluator.cache.get(key, lambda: outcome, outcome_from_data)
+        return sequence.evaluate(evaluator.snapshot, pure, model, options)
+
+    yield from evaluator.cache.get_in_steps(key, begin, Outcome, outcome_from_data)
 
 
 def with_equation(evaluator: Evaluator, identifier: str, model: str) -> Pure:
