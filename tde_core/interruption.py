@@ -1,8 +1,7 @@
 """Stopping work that its caller no longer wants. Long loops call `check`."""
 
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 
 _local = threading.local()
 
@@ -11,14 +10,9 @@ class Interrupted(BaseException):
     """Not an Exception, so that no fall-back can take it for a failed fit and cache that."""
 
 
-@contextmanager
-def only_while(is_wanted: Callable[[], bool]) -> Iterator[None]:
-    """For the work of this thread."""
+def watch(is_wanted: Callable[[], bool] | None) -> None:
+    """For the work of this thread, from now on."""
     _local.is_wanted = is_wanted
-    try:
-        yield
-    finally:
-        _local.is_wanted = None
 
 
 def check() -> None:

@@ -1,6 +1,7 @@
 """Arguments that broadcast like NumPy's, as the flat columns of a request."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from google.protobuf.message import Message
@@ -8,16 +9,6 @@ from numpy.typing import ArrayLike, NDArray
 
 from tde_api import columns
 from tde_client.errors import InvalidInput
-
-FIELDS = {
-    "T": "temperature",
-    "p": "pressure",
-    "vapor_fraction": "vapor_fraction",
-    "h": "enthalpy",
-    "s": "entropy",
-    "v": "volume",
-    "u": "internal_energy",
-}
 
 Shape = tuple[int, ...]
 
@@ -36,6 +27,20 @@ def text(name: str, given: object) -> str:
     if not isinstance(given, str) or any("\ud800" <= character <= "\udfff" for character in given):
         raise InvalidInput(f"{name} must be text, not {given!r}")
     return given
+
+
+def one_state(
+    variables: Mapping[str, ArrayLike | None], amounts: ArrayLike, width: int
+) -> dict[str, Any] | None:
+    """The fields of a flash of plainly one state, many times faster than by `fill`. Else None."""
+    fields: dict[str, Any] = {}
+    for name, given in variables.items():
+        if isinstance(given, float) or (type(given) is int and abs(given) < 2**63):
+            fields[columns.FIELDS[name]] = (given,)
+        elif given is not None:
+            return None
+    z = numbers("z", amounts)
+    return fields | {"z": z.tolist()} if z.shape == (width,) else None
 
 
 def fill(
@@ -64,5 +69,5 @@ def fill(
         # One state serves all, so it travels once.
         is_one = array.size == array.shape[-1]
         column = array if is_one else np.broadcast_to(array, (*shape, array.shape[-1]))
-        columns.put(request, **{FIELDS.get(name, name): column})
+        columns.put(request, **{columns.FIELDS.get(name, name): column})
     return shape

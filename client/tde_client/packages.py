@@ -50,13 +50,14 @@ class Package:
         variations: Mapping[str, float] | None = None,
     ) -> results.Flash:
         """The equilibrium at T and p, at either with a vapor fraction, at p with h or s, or at v with T or u."""
-        request = streams_pb2.FlashRequest(
-            package=self._handle,
-            uncertainty=bool(uncertainty),
-            budget=bool(budget),
-            variations=_sizes(variations),
-        )
         variables = {"T": T, "p": p, "vapor_fraction": vapor_fraction, "h": h, "s": s, "v": v, "u": u}
+        one = batches.one_state(variables, z, len(self.compounds))
+        request = streams_pb2.FlashRequest(package=self._handle, **one or {})
+        if uncertainty or budget or variations:
+            request.uncertainty, request.budget = bool(uncertainty), bool(budget)
+            request.variations.update(_sizes(variations))
+        if one:
+            return replies.flash_of(request, self._call(request, streams_pb2.FlashResponse), ())
         shape = batches.fill(request, variables, {"z": z}, len(self.compounds))
         return replies.flash_of(request, self._in_parts(request, streams_pb2.FlashResponse), shape)
 

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import grpc
 from google.protobuf.descriptor import MethodDescriptor
@@ -58,6 +58,9 @@ class Remote:
             ("grpc.max_receive_message_length", MAX_MESSAGE_BYTES),
             ("grpc.enable_http_proxy", int(not is_near)),
             ("grpc.service_config", json.dumps({"loadBalancingConfig": [{"round_robin": {}}]})),
+            # Calls are repeated here, so gRPC need not keep a copy of each.
+            ("grpc.enable_retries", 0),
+            ("grpc.enable_channelz", 0),
             # Find a restarted server soon.
             ("grpc.initial_reconnect_backoff_ms", 100),
             ("grpc.max_reconnect_backoff_ms", 1000),
@@ -69,39 +72,52 @@ class Remote:
         )
         self._calls: dict[MethodDescriptor, Any] = {}
 
+    def reply(self, method: MethodDescriptor, request: bytes) -> bytes | status_pb2.Status:
+        """Of a method without streams."""
+        for _ in range(_ATTEMPTS):
+            try:
+                return cast(bytes, self._call(method)(request, self._timeout, self._metadata))
+            except grpc.RpcError as error:
+                if status := _status_of(error):
+                    return status
+                # Safe to repeat: a call that changes anything has a request id.
+                if not self._reconnects():
+                    break
+        raise self._unreachable()
+
     def answer(
         self, method: MethodDescriptor, requests: Iterable[bytes]
     ) -> Iterator[bytes | status_pb2.Status]:
+        """Of any method."""
         argument = iter(requests) if method.client_streaming else next(iter(requests))
         # An open stream of calculations has no end to wait for.
         timeout = None if method.client_streaming else self._timeout
         for _ in range(_ATTEMPTS):
             try:
-                found = self._call(method)(argument, timeout=timeout, metadata=self._metadata)
+                found = self._call(method)(argument, timeout, self._metadata)
                 yield from _closing(found) if method.server_streaming else [found]
                 return
             except grpc.RpcError as error:
-                if status := rpc_status.from_call(error):
+                if status := _status_of(error):
                     yield status
                     return
-                if error.code() != grpc.StatusCode.UNAVAILABLE:
-                    raise _ERRORS.get(error.code(), errors.Error)(
-                        f"{error.code().name}: {error.details()}"
-                    ) from error
-                # Safe to repeat: a call that changes anything has a request id, and progress may start over.
+                # Progress may start over.
                 if method.client_streaming or not self._reconnects():
                     break
+        raise self._unreachable()
+
+    def close(self) -> None:
+        self._channel.close()
+
+    def _unreachable(self) -> errors.Unreachable:
         hint = (
             "check its certificate and yours"
             if self._address.startswith(_TLS)
             else f"if it uses TLS, put {_TLS} first"
         )
-        raise errors.Unreachable(
+        return errors.Unreachable(
             f"no server answers at {self._address}; start one with tde-server, or {hint}"
         )
-
-    def close(self) -> None:
-        self._channel.close()
 
     def _call(self, method: MethodDescriptor) -> Any:
         if method not in self._calls:
@@ -109,7 +125,7 @@ class Remote:
                 "stream" if is_so else "unary" for is_so in (method.client_streaming, method.server_streaming)
             )
             path = f"/{method.containing_service.full_name}/{method.name}"
-            self._calls[method] = getattr(self._channel, "_".join(kinds))(path)
+            self._calls[method] = getattr(self._channel, "_".join(kinds))(path, _registered_method=True)
         return self._calls[method]
 
     def _reconnects(self) -> bool:
@@ -120,6 +136,14 @@ class Remote:
             ready.cancel()
             return False
         return True
+
+
+def _status_of(error: grpc.RpcError) -> status_pb2.Status | None:
+    """None if the server is away. What gRPC itself refused is raised."""
+    status = rpc_status.from_call(error)
+    if not status and error.code() != grpc.StatusCode.UNAVAILABLE:
+        raise _ERRORS.get(error.code(), errors.Error)(f"{error.code().name}: {error.details()}") from error
+    return cast(status_pb2.Status | None, status)
 
 
 def _closing(stream: Any) -> Iterator[bytes]:

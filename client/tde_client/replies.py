@@ -1,5 +1,7 @@
 """Results, from the messages that the services reply with."""
 
+import functools
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,7 +10,7 @@ from google.protobuf.message import Message
 
 from tde_api import columns
 from tde_api.v1 import common_pb2, streams_pb2
-from tde_client.batches import FIELDS, Shape
+from tde_client.batches import Shape
 from tde_client.errors import StateFailed
 from tde_client.results import (
     Compound,
@@ -25,6 +27,12 @@ from tde_client.results import (
 
 
 def stamp_of(message: common_pb2.Stamp) -> Stamp:
+    return _stamp_in(message.SerializeToString())
+
+
+@functools.lru_cache(64)
+def _stamp_in(written: bytes) -> Stamp:
+    message = common_pb2.Stamp.FromString(written)
     return Stamp(
         message.version, message.digest, message.engine, message.user_data_digest, message.frozen_digest
     )
@@ -34,6 +42,7 @@ def compound_of(message: common_pb2.Compound) -> Compound:
     return Compound(message.name, message.key, message.formula, tuple(message.cas))
 
 
+@functools.cache
 def basis_of(code: common_pb2.Basis.ValueType) -> str:
     known = code in common_pb2.Basis.values()
     return (
@@ -60,6 +69,8 @@ def property_of(request: Message, response: Any, shape: Shape, **details: Any) -
 
 
 def flash_of(request: Message, response: streams_pb2.FlashResponse, shape: Shape) -> Flash:
+    if not (shape or response.failures or response.HasField("uncertainty")):
+        return _plain_flash(request, response)
     outcome, states = _outcome(request, response, response, shape), _states(response.states, shape)
     present = [phase.name for phase in states["phases"] if not np.isnan(phase.composition).all()]
 
@@ -76,6 +87,37 @@ def flash_of(request: Message, response: streams_pb2.FlashResponse, shape: Shape
         supercritical=np.array(response.supercritical).reshape(*shape, -1),
         uncertainty=doubts(response.uncertainty) if response.HasField("uncertainty") else None,
         budget=tuple(_part(part, doubts(part.uncertainty)) for part in response.budget),
+    )
+
+
+def _plain_flash(request: Message, response: streams_pb2.FlashResponse) -> Flash:
+    """The same for one good state without uncertainties, which simulators ask for in their inner loops."""
+    states = response.states
+    phases = [
+        Phase(phase.name, phase.fraction[0], np.array(amounts[:]))
+        for phase in states.phases
+        if not math.isnan((amounts := phase.composition)[0])
+    ]
+    return Flash(
+        T=states.temperature[0],
+        p=states.pressure[0],
+        vapor_fraction=states.vapor_fraction[0],
+        h=states.enthalpy[0],
+        s=states.entropy[0],
+        v=states.volume[0],
+        u=states.internal_energy[0],
+        phases=tuple(phases),
+        ok=True,
+        status="ok",
+        extrapolated=response.extrapolated[0],
+        basis=basis_of(response.basis),
+        stamp=stamp_of(response.stamp),
+        failures={},
+        _exchange=(request, response),
+        solid=np.array(response.solid[:]),
+        supercritical=np.array(response.supercritical[:]),
+        uncertainty=None,
+        budget=(),
     )
 
 
@@ -112,7 +154,7 @@ def _states(message: streams_pb2.States, shape: Shape) -> dict[str, Any]:
         Phase(p.name, _shaped(p.fraction, shape), _shaped(p.composition, (*shape, -1)))
         for p in message.phases
     ]
-    return {name: _shaped(getattr(message, named), shape) for name, named in FIELDS.items()} | {
+    return {name: _shaped(getattr(message, named), shape) for name, named in columns.FIELDS.items()} | {
         "phases": phases
     }
 

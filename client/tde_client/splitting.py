@@ -6,7 +6,6 @@ from typing import Any, TypeVar, cast
 from google.protobuf.message import Message
 
 from tde_api import columns
-from tde_client.batches import FIELDS
 
 Response = TypeVar("Response", bound=Message)
 
@@ -21,7 +20,9 @@ def call(
     """`width` is the number of compounds."""
     known = request.DESCRIPTOR.fields_by_name
     sizes = {
-        name: width if name in _AMOUNTS else 1 for name in (*FIELDS.values(), *_AMOUNTS) if name in known
+        name: width if name in _AMOUNTS else 1
+        for name in (*columns.FIELDS.values(), *_AMOUNTS)
+        if name in known
     }
     count = max(len(getattr(request, name)) // size for name, size in sizes.items())
     step = max(1, _NUMBERS // _reply_width(request, width))

@@ -18,6 +18,8 @@ Response = TypeVar("Response", bound=Message)
 
 
 class Backend(Protocol):
+    def reply(self, method: MethodDescriptor, request: bytes) -> bytes | status_pb2.Status: ...
+
     def answer(
         self, method: MethodDescriptor, requests: Iterable[bytes]
     ) -> Iterator[bytes | status_pb2.Status]: ...
@@ -35,26 +37,23 @@ class Transport:
         )
 
     def call(self, request: Message, response: type[Response]) -> Response:
-        (only,) = self.replies(method_of(request), [request], response)
-        return only
+        return _read(self._open().reply(method_of(request), request.SerializeToString()), response)
 
     def replies(
         self, method: MethodDescriptor, requests: Iterable[Message], response: type[Response]
     ) -> Iterator[Response]:
-        if self._backend is None:
-            raise errors.Error("the connection is closed")
-        for reply in self._backend.answer(method, (request.SerializeToString() for request in requests)):
-            if not isinstance(reply, bytes):
-                info = error_details_pb2.ErrorInfo()
-                for detail in reply.details:
-                    detail.Unpack(info)
-                raise errors.of_kind(info.metadata.get("kind", ""))(reply.message)
-            yield response.FromString(reply)
+        for reply in self._open().answer(method, (request.SerializeToString() for request in requests)):
+            yield _read(reply, response)
 
     def close(self) -> None:
         if self._backend:
             self._backend.close()
         self._backend = None
+
+    def _open(self) -> Backend:
+        if self._backend is None:
+            raise errors.Error("the connection is closed")
+        return self._backend
 
 
 class Session:
@@ -108,6 +107,15 @@ def _method_taking(request: Descriptor) -> MethodDescriptor:
     """Each RPC has a request type of its own, in the file of its service."""
     methods = (method for service in request.file.services_by_name.values() for method in service.methods)
     return next(method for method in methods if method.input_type is request)
+
+
+def _read(reply: bytes | status_pb2.Status, response: type[Response]) -> Response:
+    if isinstance(reply, bytes):
+        return response.FromString(reply)
+    info = error_details_pb2.ErrorInfo()
+    for detail in reply.details:
+        detail.Unpack(info)
+    raise errors.of_kind(info.metadata.get("kind", ""))(reply.message)
 
 
 def _embedded(frozen_files: Sequence[Path]) -> Backend:

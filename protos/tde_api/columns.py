@@ -1,12 +1,24 @@
 """NumPy columns into and out of repeated fields, many times faster than value by value. Not public."""
 
-from collections.abc import Sequence
+import functools
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from google.protobuf.message import Message
 from numpy.typing import ArrayLike, NDArray
 
 MAX_MESSAGE_BYTES = 256 * 2**20
+
+# The fields that hold the variables of a state.
+FIELDS = {
+    "T": "temperature",
+    "p": "pressure",
+    "vapor_fraction": "vapor_fraction",
+    "h": "enthalpy",
+    "s": "entropy",
+    "v": "volume",
+    "u": "internal_energy",
+}
 
 _LENGTH_DELIMITED = 2
 
@@ -16,13 +28,28 @@ def put(message: Message, **columns: ArrayLike) -> None:
     for name, values in columns.items():
         field = message.DESCRIPTOR.fields_by_name[name]
         packed = np.asarray(values, "<f8" if field.type == field.TYPE_DOUBLE else np.uint8).tobytes()
-        message.MergeFromString(
-            _varint(field.number << 3 | _LENGTH_DELIMITED) + _varint(len(packed)) + packed
-        )
+        message.MergeFromString(_head(field.number, len(packed)) + packed)
+
+
+def writer(kind: type[Message], *names: str) -> Callable[..., bytes]:
+    """Makes a message's bytes from those of these fields, which are packed columns, texts or messages."""
+    numbers = [kind.DESCRIPTOR.fields_by_name[name].number for name in names]
+
+    @functools.lru_cache(64)
+    def template(*lengths: int) -> bytes:
+        heads = (_head(*field) for field in zip(numbers, lengths, strict=True))
+        return b"".join(head.replace(b"%", b"%%") + b"%b" for head in heads)
+
+    return lambda *contents: template(*map(len, contents)) % contents
 
 
 def take(field: Sequence[float]) -> NDArray[np.float64]:
-    return np.array(field, dtype=np.float64)
+    # A short field is read faster through a list.
+    return np.array(field[:] if len(field) < 32 else field, np.float64)
+
+
+def _head(number: int, length: int) -> bytes:
+    return _varint(number << 3 | _LENGTH_DELIMITED) + _varint(length)
 
 
 def _varint(number: int) -> bytes:

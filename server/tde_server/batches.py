@@ -20,12 +20,16 @@ def batch(
     reply_width: int,
 ) -> dict[str, Floats]:
     """Columns of equal length, from fields that hold one state or all. A state has `width` of each amount."""
+    arrays = {}
     for name, field in amounts.items():
         if not field or len(field) % width:
             raise InvalidInput(f"{name} has {len(field)} amounts, but needs {width} for each state")
-    arrays = {name: columns.take(field).reshape(-1, width) for name, field in amounts.items()}
-    arrays |= {name: columns.take(field) for name, field in fields.items()}
-    count = max(map(len, arrays.values()))
+        arrays[name] = columns.take(field).reshape(-1, width)
+    for name, field in fields.items():
+        arrays[name] = columns.take(field)
+    if (lengths := set(map(len, arrays.values()))) == {1}:
+        return arrays
+    count = max(lengths)
     for name, array in arrays.items():
         if len(array) not in (1, count):
             raise InvalidInput(f"{name} has {len(array)} states, where 1 or {count} are needed")

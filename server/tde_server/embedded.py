@@ -15,12 +15,17 @@ class EmbeddedServer:
     def __init__(self, frozen_files: Sequence[Path]) -> None:
         self._library = Library(data_folder(), frozen_files)
 
+    def reply(self, method: MethodDescriptor, request: bytes) -> bytes | status_pb2.Status:
+        return _route(method).reply(self._library, request)
+
     def answer(
         self, method: MethodDescriptor, requests: Iterable[bytes]
     ) -> Iterator[bytes | status_pb2.Status]:
-        return routes.services()[method.containing_service.full_name][method.name].answer(
-            self._library, requests
-        )
+        return _route(method).answer(self._library, requests)
 
     def close(self) -> None:
         self._library.close()
+
+
+def _route(method: MethodDescriptor) -> routes.Route:
+    return routes.services()[method.containing_service.full_name][method.name]

@@ -15,6 +15,7 @@ class FrozenPackages:
     def __init__(self, folder: Path, files: Sequence[Path]) -> None:
         self._folder = folder
         self._named = {file.stem: file for file in files}
+        self._listed = self._named
         if len(self._named) < len(set(files)):
             raise InvalidInput("two frozen packages have the same file name")
 
@@ -22,7 +23,10 @@ class FrozenPackages:
         return sorted(self._files())
 
     def get(self, name: str) -> tuple[Package, frozen.Origin, str]:
-        files = self._files()
+        # Listing the folder takes longer than a flash.
+        files = self._listed
+        if name not in files or not files[name].exists():
+            files = self._listed = self._files()
         if name not in files:
             held = ", ".join(sorted(files)) or "none"
             raise NotAvailable(f"there is no frozen package {name[:200]!r}; the server holds {held}")

@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import cachetools
 
@@ -25,6 +25,7 @@ from tde_server.frozen_packages import FrozenPackages
 _NONE, _CURRENT = "none", "current"
 # What a package keeps alive, roughly.
 _BYTES_OF_COMPOUND, _BYTES_OF_PAIR = 150_000, 20_000
+_LONGEST_REMEMBERED = 16_000
 
 
 @dataclass(frozen=True)
@@ -40,13 +41,18 @@ class Opened:
     stamp: common_pb2.Stamp
 
 
+class _Order(NamedTuple):
+    view: View
+    recipe: opening.Recipe
+
+
 class Library:
     """Safe to share between threads."""
 
     def __init__(
         self, folder: Path, frozen_files: Sequence[Path] = (), megabytes: float = DEFAULT_MEGABYTES
     ) -> None:
-        """Half of the memory is for models, and a quarter each for packages and for those drawn from them."""
+        """Half of the memory is for models, a quarter for packages, and the rest for their draws and parts."""
         self.folder = folder
         self.frozen = FrozenPackages(folder / "packages", frozen_files)
         self.user_store = UserStore(folder)
@@ -60,7 +66,9 @@ class Library:
         self.evaluator = functools.lru_cache(64)(self._evaluator)
         self._whole_digest = functools.lru_cache(256)(self.user_store.whole_digest)
         self._package = _remembering(self._assemble, megabytes / 4)
-        self._drawn = _remembering(_drawn, megabytes / 4)
+        self._drawn = _remembering(_drawn, megabytes / 8)
+        self._part = _remembering(_part, megabytes / 8)
+        self._meaning = functools.lru_cache(1024)(self._pinned_meaning)
 
     @property
     def archive(self) -> Archive:
@@ -98,8 +106,10 @@ class Library:
         if handle.frozen:
             opened = self._open_frozen(handle)
         else:
-            version = self.version_of(handle)
-            opened = Opened(self._package(version, _recipe(handle)), self.stamp(version))
+            key = handle.SerializeToString()
+            pinned = self._meaning(key) if len(key) <= _LONGEST_REMEMBERED else None
+            order, stamp = pinned or self._present_meaning(handle)
+            opened = Opened(self._package(order), stamp)
         if not handle.HasField("draw"):
             return opened
         source = (
@@ -146,7 +156,7 @@ class Library:
             frozen_digest=digest,
         )
         places = [self.place(package, identifier) for identifier in handle.compounds]
-        return Opened(package.part(places) if places else package, stamp)
+        return Opened(self._part(_Keyed(digest, package), *places) if places else package, stamp)
 
     def place(self, package: Package, identifier: str) -> int:
         wanted = identifier.strip()
@@ -169,10 +179,24 @@ class Library:
     def _evaluator(self, view: View) -> Evaluator:
         return Evaluator(self.snapshot(view), self.cache)
 
-    def _assemble(self, version: View, recipe: opening.Recipe) -> Package:
-        for _ in opening.evaluate_all(self.evaluator(version), recipe, self.folder):
+    def _present_meaning(self, handle: streams_pb2.PackageHandle) -> tuple[_Order, common_pb2.Stamp]:
+        view = self.version_of(handle)
+        return _Order(view, _recipe(handle)), self.stamp(view)
+
+    def _pinned_meaning(self, written: bytes) -> tuple[_Order, common_pb2.Stamp] | None:
+        """None unless the handle is as `pin` leaves it, and so means the same for ever."""
+        handle, pinned = streams_pb2.PackageHandle.FromString(written), streams_pb2.PackageHandle()
+        order, stamp = self._present_meaning(handle)
+        self.pin(pinned, stamp)
+        return (
+            (order, stamp) if (pinned.at, pinned.version_name) == (handle.at, handle.version_name) else None
+        )
+
+    def _assemble(self, order: _Order) -> Package:
+        evaluator = self.evaluator(order.view)
+        for _ in opening.evaluate_all(evaluator, order.recipe, self.folder):
             pass
-        return opening.open_package(self.evaluator(version), recipe)
+        return opening.open_package(evaluator, order.recipe)
 
 
 @dataclass(frozen=True)
@@ -193,6 +217,10 @@ def _remembering(make: Callable[..., Package], megabytes: float) -> Callable[...
 
     kept = cachetools.LRUCache[Any, Package](megabytes * 2**20, size)
     return cachetools.cached(kept, lock=threading.Lock())(make)
+
+
+def _part(keyed: _Keyed, *places: int) -> Package:
+    return keyed.package.part(places)
 
 
 def _drawn(keyed: _Keyed, seed: int, index: int) -> Package:

@@ -1,5 +1,6 @@
 """The core's results as protobuf messages."""
 
+import functools
 from collections.abc import Callable, Iterable
 
 import numpy as np
@@ -13,7 +14,7 @@ from tde_core.models.model import Basis, Model, Source
 from tde_core.streams.properties import Values
 from tde_core.streams.single_phase import Result
 
-_STATUSES = np.array([common_pb2.Status.Value(f"STATUS_{status.name}") for status in Status])
+_STATUSES = np.array([common_pb2.Status.Value(f"STATUS_{status.name}") for status in Status], np.uint8)
 _CAPE_OPEN_ERRORS: dict[int, str] = {
     Status.INVALID_STATE: "ECapeInvalidArgument",
     Status.NO_SOLUTION: "ECapeSolvingError",
@@ -23,12 +24,13 @@ _CAPE_OPEN_ERRORS: dict[int, str] = {
 }
 
 
+@functools.cache
 def basis(name: Basis) -> common_pb2.Basis.ValueType:
     return common_pb2.Basis.Value(f"BASIS_{name.upper().replace('-', '_')}")
 
 
-def statuses(codes: Ints) -> Ints:
-    return np.asarray(_STATUSES[codes])
+def packed_statuses(codes: Ints) -> bytes:
+    return _STATUSES[codes].tobytes()
 
 
 def failures(codes: Ints, explain: Callable[[int], str]) -> list[common_pb2.Failure]:
@@ -63,7 +65,7 @@ def values(found: Values) -> common_pb2.Values:
         failures=failures(found.status, explain),
     )
     columns.put(message, value=found.value, uncertainty=found.uncertainty)
-    columns.put(message, status=statuses(found.status), extrapolated=found.extrapolated)
+    columns.put(message, status=_STATUSES[found.status], extrapolated=found.extrapolated)
     return message
 
 

@@ -88,19 +88,23 @@ class Route:
     takes_stream: bool
     gives_stream: bool
 
+    def reply(self, library: Library, request: bytes) -> bytes | status_pb2.Status:
+        """Of a method without streams."""
+        try:
+            response: Message = self.handler(library, self.request_type.FromString(request))
+            return response.SerializeToString()
+        except Exception as error:  # noqa: BLE001 - `_described` logs what is not an expected failure
+            return _status(error)
+
     def answer(self, library: Library, requests: Iterable[bytes]) -> Generator[bytes | status_pb2.Status]:
-        """A status is the last item."""
+        """Of any method. A status is the last item."""
         for request in requests:
             try:
                 found = self.handler(library, self.request_type.FromString(request))
                 for response in [found] if isinstance(found, Message) else found:
                     yield response.SerializeToString()
-            except Exception as error:  # noqa: BLE001 - `_described` logs what is not an expected failure
-                described = _described(error)
-                status = status_pb2.Status(code=described.code, message=described.message)
-                details = {"reason": described.cape_open_error, "metadata": {"kind": described.kind}}
-                status.details.add().Pack(error_details_pb2.ErrorInfo(domain="opentde", **details))
-                yield status
+            except Exception as error:  # noqa: BLE001 - as in `reply`
+                yield _status(error)
                 return
 
 
@@ -130,6 +134,14 @@ def _calculate(library: Library, request: streams_pb2.CalculateRequest) -> strea
     except errors.TdeError as error:
         outcome = {"error": _described(error)}
     return streams_pb2.CalculateResponse(**outcome)
+
+
+def _status(error: Exception) -> status_pb2.Status:
+    described = _described(error)
+    status = status_pb2.Status(code=described.code, message=described.message)
+    details = {"reason": described.cape_open_error, "metadata": {"kind": described.kind}}
+    status.details.add().Pack(error_details_pb2.ErrorInfo(domain="opentde", **details))
+    return status
 
 
 def _described(error: Exception) -> streams_pb2.CalculationError:

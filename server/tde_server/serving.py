@@ -4,8 +4,10 @@ import time
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from typing import Self
 
 import grpc
+from google.rpc import status_pb2
 from grpc_health.v1 import health, health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection
 from grpc_status import rpc_status
@@ -35,6 +37,7 @@ class Server:
             ("grpc.max_receive_message_length", MAX_MESSAGE_BYTES),
             # Or a second server on this port would silently take a share of the calls.
             ("grpc.so_reuseport", 0),
+            ("grpc.enable_channelz", 0),
         ]
         self._server = grpc.server(
             ThreadPoolExecutor(MAX_CALLS), options=options, maximum_concurrent_rpcs=MAX_CALLS
@@ -42,7 +45,7 @@ class Server:
         self._offered = {name: methods for name, methods in routes.services().items() if name != _LOCAL_ONLY}
         for service, methods in self._offered.items():
             handlers = {method: self._handler(service, method, route) for method, route in methods.items()}
-            self._server.add_generic_rpc_handlers([grpc.method_handlers_generic_handler(service, handlers)])
+            self._server.add_registered_method_handlers(service, handlers)
         self._health = health.HealthServicer()
         self._report(health_pb2.HealthCheckResponse.NOT_SERVING)
         health_pb2_grpc.add_HealthServicer_to_server(self._health, self._server)
@@ -81,34 +84,55 @@ class Server:
         name, is_change = f"{service.rpartition('.')[2]}/{method}", service == _CHANGING
         is_guarded = is_change or bool(self._security.token)
 
+        def admit(call: _Call, context: grpc.ServicerContext) -> None:
+            if is_guarded and (
+                refusal := self._security.refusal(context.invocation_metadata(), is_change=is_change)
+            ):
+                call.refuse(*refusal)
+
+        def reply(request: bytes, context: grpc.ServicerContext) -> bytes:
+            with _Call(name, context, self._monitor) as call:
+                admit(call, context)
+                return call.passed(route.reply(self._library, request))
+
         def replies(requests: Iterable[bytes], context: grpc.ServicerContext) -> Iterator[bytes]:
-            started, code = time.perf_counter(), grpc.StatusCode.CANCELLED
-            try:
-                if is_guarded and (
-                    refusal := self._security.refusal(context.invocation_metadata(), is_change=is_change)
-                ):
-                    code = refusal[0]
-                    context.abort(*refusal)
-                with (
-                    interruption.only_while(context.is_active),
-                    closing(route.answer(self._library, requests)) as found,
-                ):
-                    for reply in found:
-                        if not isinstance(reply, bytes):
-                            status = rpc_status.to_status(reply)
-                            code = status.code
-                            context.abort_with_status(status)
-                        yield reply
-                code = grpc.StatusCode.OK
-            except interruption.Interrupted:
-                context.abort(grpc.StatusCode.CANCELLED, "the call was cancelled, or its deadline passed")
-            finally:
-                self._monitor.record(name, code.name, time.perf_counter() - started)
+            with _Call(name, context, self._monitor) as call:
+                admit(call, context)
+                with closing(route.answer(self._library, requests)) as found:
+                    yield from map(call.passed, found)
 
         if route.takes_stream:
             return grpc.stream_stream_rpc_method_handler(replies)
         if route.gives_stream:
             return grpc.unary_stream_rpc_method_handler(lambda request, context: replies([request], context))
-        return grpc.unary_unary_rpc_method_handler(
-            lambda request, context: b"".join(replies([request], context))
-        )
+        return grpc.unary_unary_rpc_method_handler(reply)
+
+
+class _Call:
+    """While it is entered, the thread's work stops if the caller goes away. Its end is recorded."""
+
+    def __init__(self, name: str, context: grpc.ServicerContext, monitor: Monitor) -> None:
+        self._name, self._context, self._monitor = name, context, monitor
+        self._started, self._failure = time.perf_counter(), "CANCELLED"
+
+    def passed(self, reply: bytes | status_pb2.Status) -> bytes:
+        """A status ends the call."""
+        if not isinstance(reply, bytes):
+            status = rpc_status.to_status(reply)
+            self._failure = status.code.name
+            self._context.abort_with_status(status)
+        return reply
+
+    def refuse(self, code: grpc.StatusCode, message: str) -> None:
+        self._failure = code.name
+        self._context.abort(code, message)
+
+    def __enter__(self) -> Self:
+        interruption.watch(self._context.is_active)
+        return self
+
+    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
+        interruption.watch(None)
+        self._monitor.record(self._name, self._failure if kind else "OK", time.perf_counter() - self._started)
+        if kind is interruption.Interrupted:
+            self._context.abort(grpc.StatusCode.CANCELLED, "the call was cancelled, or its deadline passed")

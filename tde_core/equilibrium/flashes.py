@@ -49,6 +49,7 @@ SPECIFICATIONS = (
     ("T", "v"),
     ("v", "u"),
 )
+PLACES = {frozenset(pair): tuple(map(VARIABLES.index, pair)) for pair in SPECIFICATIONS}
 
 
 @dataclass(frozen=True)
@@ -67,20 +68,20 @@ class Equilibria:
 
 def flash(table: Floats, z: Floats, given: Mapping[str, Floats]) -> Equilibria:
     """`z` is states × components, in any amounts; `given` has a column for two of VARIABLES."""
-    names = tuple(name for name in VARIABLES if name in given)
-    if names not in SPECIFICATIONS:
+    if (places := PLACES.get(frozenset(given))) is None:
         offered = "; ".join(" and ".join(pair) for pair in SPECIFICATIONS)
         raise Unsupported(f"a flash takes one of: {offered}. It was given {', '.join(given) or 'nothing'}")
-    first, second = map(VARIABLES.index, names)
-    variables, status = np.ones((len(z), len(VARIABLES))), np.zeros(len(z), np.int64)
-    variables[:, first], variables[:, second] = given[names[0]], given[names[1]]
+    first, second = places
+    variables, status = np.empty((len(z), len(VARIABLES))), np.zeros(len(z), np.int64)
+    variables.fill(1.0)
+    variables[:, first], variables[:, second] = given[VARIABLES[first]], given[VARIABLES[second]]
     x, y, x2 = np.array(z, float, order="C"), np.empty(z.shape), np.empty(z.shape)
     # No call interrupts a kernel, so it gets no more than about a second's work.
     models, work, step = table.copy(), new_workspace(len(table)), 1 + 20_000 // len(table) ** 2
     for start in range(0, max(len(z), 1), step):
         interruption.check()
         rows = slice(start, start + step)
-        _flash_all(models, work, first, second, variables[rows], x[rows], y[rows], x2[rows], status[rows])
+        flash_all(models, work, first, second, variables[rows], x[rows], y[rows], x2[rows], status[rows])
     return Equilibria(status, variables, x, y, x2)
 
 
@@ -108,7 +109,7 @@ def _load(work: Floats, variables: Floats, z: Floats, first: int) -> int:
 
 
 @entry_point(MATRIX, MATRIX, INTEGER, INTEGER, MATRIX, MATRIX, MATRIX, MATRIX, INTEGERS)
-def _flash_all(
+def flash_all(
     table: Floats,
     work: Floats,
     first: int,

@@ -58,12 +58,7 @@ def unmeasured(rule: Rule, pair: Package) -> Model:
 
 
 def excess(package: Package, name: str, T: Floats, x: Floats) -> Floats:
-    total = np.zeros(len(T))
-    for (i, j), model in package.excess.get(name, {}).items():
-        # The binary that has the same xᵢ − xⱼ.
-        x1 = np.clip((1 + x[:, i] - x[:, j]) / 2, 1e-12, 1 - 1e-12)
-        total += redlich_kister.excess(model, T, x1)[0] * x[:, i] * x[:, j] / (x1 * (1 - x1))
-    return total
+    return redlich_kister.of_mixture(package.packed_excess(name), T, x)
 
 
 def of_liquid(package: Package, rule: Rule, T: Floats, x: Floats) -> Floats:

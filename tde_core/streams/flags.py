@@ -1,43 +1,39 @@
-"""What a flash result must be read with: solids that would form, and supercritical components."""
+"""The limits of a package's models, from which `equilibrium.flagging` sets the flags of a result."""
+
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from tde_core.constants import Bools, Floats, R
-from tde_core.models import mixture, table
-from tde_core.streams.package import Package
+from tde_core.constants import Floats
+from tde_core.equilibrium import flagging
+from tde_core.evaluation.results import Pure
+from tde_core.models.model import Model
 
 # Walden's entropy of fusion, J/(mol K). Most compounds have less, so it errs towards a flag.
 _USUAL_FUSION_ENTROPY = 56.5
+_MAX_VIRIAL_PRESSURE = 2.5e6
+_EVERYWHERE = (-np.inf, np.inf)
 
 
-def supercritical(package: Package, T: Floats, z: Floats) -> Bools:
-    """States × components."""
-    return np.asarray((z > 0) & (T[:, None] > package.table[:, table.TC]))
-
-
-def solids(package: Package, T: Floats, p: Floats, x: Floats, y: Floats) -> Bools:
-    """States × components: whether the fugacity exceeds the pure solid's, f_liquid exp[−ΔH_fus (1/T − 1/Tm)/R].
-
-    Hydrates and solid solutions are not considered.
-    """
-    found, models = np.zeros(x.shape, bool), package.table
-    for i, pure in enumerate(package.pures):
-        melting, fusion = (
-            pure.models.get(name) for name in ("normalFreezingPoint", "heatOfFusionAtNormalFreezingPoint")
+def limits(pures: Sequence[Pure], pairs: Mapping[tuple[int, int], Model], *, is_activity: bool) -> Floats:
+    """A row for each component, with the columns that `flagging` names."""
+    rows, highest_pressure = [], _MAX_VIRIAL_PRESSURE if is_activity else np.inf
+    for i, pure in enumerate(pures):
+        melting, fusion, caloric = map(
+            pure.models.get,
+            ("normalFreezingPoint", "heatOfFusionAtNormalFreezingPoint", "idealGasHeatCapacity"),
         )
-        if melting is None or not (is_cold := melting.value > T).any():
-            continue
-        models, has_liquid = models.copy(), ~np.isnan(x[:, i])
-        heat = fusion.value if fusion else _USUAL_FUSION_ENTROPY * melting.value
-        for state, phase, rows in (
-            (table.LIQUID, x, is_cold & has_liquid),
-            (table.VAPOR, y, is_cold & ~has_liquid),
-        ):
-            at, alone = (models, T[rows], p[rows]), np.tile(np.eye(x.shape[1])[i], (rows.sum(), 1))
-            ln_gamma = (mixture.ln_phis(*at, phase[rows], state) - mixture.ln_phis(*at, alone, table.LIQUID))[
-                :, i
-            ]
-            found[rows, i] = phase[rows, i] > np.exp(
-                np.minimum(-heat / R * (1 / T[rows] - 1 / melting.value) - ln_gamma, 1)
-            )
-    return found
+        Tm, doubt = (melting.value, melting.uncertainty) if melting else (0.0, 0.0)
+        low, high = _range(pure.model("vaporPressure") if is_activity else None)
+        row = np.empty(flagging.PAIR_RANGES + 2 * len(pures))
+        row[flagging.MELTING], row[flagging.HIGHEST_PRESSURE] = Tm, highest_pressure
+        row[flagging.FUSION_HEAT] = fusion.value if fusion else _USUAL_FUSION_ENTROPY * Tm
+        row[flagging.LIQUID_RANGE :][:2] = max(low, Tm - doubt), high
+        row[flagging.CALORIC_RANGE :][:2] = _range(caloric)
+        row[flagging.PAIR_RANGES :] = [T for j in range(len(pures)) for T in _range(pairs.get((i, j)))]
+        rows.append(row)
+    return np.array(rows)
+
+
+def _range(model: Model | None) -> tuple[float, ...]:
+    return model.T_range if model and model.T_range else _EVERYWHERE

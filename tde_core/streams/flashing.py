@@ -1,22 +1,26 @@
 """Flashes of a package, with their basis, flags and uncertainties."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
 
 from tde_core.constants import Bools, Floats, Ints
-from tde_core.equilibrium import flashes
+from tde_core.equilibrium import flagging, flashes
 from tde_core.equilibrium.workspace import ENERGY, ENTHALPY, ENTROPY, PRESSURE, TEMPERATURE, VOLUME, Status
 from tde_core.errors import InvalidInput
 from tde_core.models import table
 from tde_core.models.model import Basis
-from tde_core.streams import correlated_properties, flags, fluid_flash, fluid_phase, fluids
+from tde_core.streams import correlated_properties, fluid_flash, fluid_phase, fluids
 from tde_core.streams import uncertainty as doubt
 from tde_core.streams.package import Package
 
 _EXCESS_VOLUME = correlated_properties.VOLUME.excess
+_CALORIC = frozenset("hsu")
+_Fields = tuple[
+    Floats, Floats, Floats, Floats, Floats, Floats, Floats, Floats, Floats, Floats, Floats, Floats
+]
 
 
 @dataclass(frozen=True)
@@ -85,30 +89,29 @@ def flash(
     """`variations` has the expanded uncertainties of any of the given variables, and of `z`."""
     if z.shape[1] != len(package.pures):
         raise InvalidInput(f"z has {z.shape[1]} amounts for each state, but needs {len(package.pures)}")
-    variations, is_caloric = doubt.checked(variations, [*given, "z"]), bool(given.keys() & {"h", "s", "u"})
-    basis, found = package.basis(is_caloric=is_caloric), _equilibria(package, z, given)
-    centre = _columns(found)
-    states, is_ok = _states(centre), found.status == Status.OK
-    budget = _budget(package, z, given, centre, variations) if with_uncertainty or variations else None
-    T = np.where(is_ok, states.T, np.nan)
+    variations = doubt.checked(variations, [*given, "z"]) if variations else {}
+    caloric = is_caloric(given)
+    basis, found = package.basis(is_caloric=caloric), _equilibria(package, z, given)
+    uncertainty, parts = None, {}
+    if with_uncertainty or variations:
+        centre = _columns(found)
+        budget = _budget(package, z, given, centre, variations)
+        uncertainty = _states(doubt.total(budget, centre))
+        parts = {source: _states(part) for source, part in budget.items()}
     if package.is_fluid:
-        substance = fluids.substance(package.pures[0])
-        solid = fluid_flash.solids(package.pures[0], substance, T, states.p)
-        supercritical = T[:, None] > substance.fluid.critical.T
+        flags = _flags_of_fluid(package, z, found, caloric)
     else:
-        solid = flags.solids(package, T, states.p, found.x, found.y)
-        supercritical = flags.supercritical(package, T, z)
-    return Flashes(
-        **vars(states),
-        status=found.status,
-        extrapolated=is_ok
-        & package.is_extrapolated(T, states.p, z, ~np.isnan(found.x[:, 0]), is_caloric=is_caloric),
-        solid=solid,
-        supercritical=supercritical,
-        basis=basis,
-        uncertainty=None if budget is None else _states(doubt.total(budget, centre)),
-        budget={source: _states(part) for source, part in (budget or {}).items()},
-    )
+        flags = flagging.of_flashes(package.table, package.limits, z, found, caloric)
+    return Flashes(*fields_of(found), found.status, *flags, basis, uncertainty, parts)
+
+
+def is_caloric(given: Iterable[str]) -> bool:
+    return not _CALORIC.isdisjoint(given)
+
+
+def excess_volumes(package: Package) -> Floats:
+    """The packed models of the pairs, if any. A cubic equation has its own excess volume."""
+    return package.packed_excess(_EXCESS_VOLUME) if package.family == table.ACTIVITY else np.empty((0, 0))
 
 
 def is_retrograde(package: Package, z: Floats, given: Mapping[str, Floats], found: Flashes) -> Bools:
@@ -147,7 +150,7 @@ def _equilibria(
         (pure,) = package.pures
         return fluid_flash.equilibria(pure, package.substance or fluids.substance(pure), z, given, guess)
     found = flashes.flash(package.table, z, given)
-    if package.family != table.ACTIVITY or not package.excess.get(_EXCESS_VOLUME):
+    if not len(excess_volumes(package)):
         return found
     extra = _excess_volume(package, found)
     for _ in range(12 if "v" in given else 0):
@@ -164,17 +167,38 @@ def _equilibria(
 
 
 def _excess_volume(package: Package, found: flashes.Equilibria) -> Floats:
-    states = _states(_columns(found))
-    liquids = ((states.x, states.liquid_fraction), (states.x2, states.second_liquid_fraction))
-    parts = [
-        share * correlated_properties.excess(package, _EXCESS_VOLUME, states.T, x) for x, share in liquids
-    ]
-    return np.asarray(np.nansum(parts, axis=0))
+    T, _, _, _, _, _, _, second, first, x, _, x2 = fields_of(found)
+    total = np.zeros(len(T))
+    for amounts, share in ((x, first), (x2, second)):
+        part = share * correlated_properties.excess(package, _EXCESS_VOLUME, T, amounts)
+        np.add(total, part, out=total, where=share > 0)
+    return total
+
+
+def _flags_of_fluid(
+    package: Package, z: Floats, found: flashes.Equilibria, is_caloric: bool
+) -> tuple[Bools, Bools, Bools]:
+    """As `flagging.of_flashes`."""
+    (pure,), is_ok = package.pures, found.status == Status.OK
+    T, p = np.where(is_ok, found.variables[:, TEMPERATURE], np.nan), found.variables[:, PRESSURE]
+    substance, has_liquid = fluids.substance(pure), ~np.isnan(found.x[:, 0])
+    return (
+        is_ok & package.is_extrapolated(T, p, z, has_liquid, is_caloric=is_caloric),
+        fluid_flash.solids(pure, substance, T, p),
+        T[:, None] > substance.fluid.critical.T,
+    )
+
+
+def fields_of(found: flashes.Equilibria) -> _Fields:
+    """Those of `States`. A loop over the columns would take three times as long."""
+    at = found.variables.T
+    vapor, second = at[2], at[7]
+    liquid = np.maximum(1.0 - vapor - second, 0.0)
+    return at[0], at[1], vapor, at[3], at[4], at[5], at[6], second, liquid, found.x, found.y, found.x2
 
 
 def _columns(found: flashes.Equilibria) -> Floats:
-    liquid = np.maximum(1 - found.variables[:, [2]] - found.variables[:, [-1]], 0)
-    return np.hstack([found.variables, liquid, found.x, found.y, found.x2])
+    return np.column_stack(fields_of(found))
 
 
 def _states(columns: Floats) -> States:

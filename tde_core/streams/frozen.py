@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from tde_core.errors import InvalidInput, NotAvailable
 from tde_core.evaluation.results import model_from_data, pure_from_data, to_data
 from tde_core.models.model import Model
-from tde_core.streams import fluids
+from tde_core.streams import fluids, one_state
 from tde_core.streams.flashing import Flashes, flash
 from tde_core.streams.package import Package
 
@@ -57,13 +57,20 @@ class FrozenPackage:
         """Arguments broadcast to one column of states, and results are columns even for one: check `ok`."""
         named = {"T": T, "p": p, "vapor_fraction": vapor_fraction, "h": h, "s": s, "v": v, "u": u}
         try:
-            given = {name: np.atleast_1d(np.asarray(a, float)) for name, a in named.items() if a is not None}
-            amounts = np.atleast_2d(np.asarray(z, float))
-            (count,) = np.broadcast_shapes(amounts.shape[:-1], *(column.shape for column in given.values()))
-        except (TypeError, ValueError) as error:
+            amounts = np.asarray(z, float)
+            given = {name: np.asarray(a, float) for name, a in named.items() if a is not None}
+            shapes = {amounts.shape[:-1], *[column.shape for column in given.values()]}
+            is_one = shapes == {()}
+            (count,) = (1,) if is_one else np.broadcast_shapes(*shapes)
+        except (TypeError, ValueError, OverflowError) as error:
             raise InvalidInput(
                 f"the arguments must be numbers that broadcast to one column: {error}"
             ) from error
+        if is_one and not uncertainty:
+            numbers = {name: column.item() for name, column in given.items()}
+            if found := one_state.flash(self._package, amounts.ravel().tolist(), numbers, one_state.copied):
+                return found
+        amounts = np.atleast_2d(amounts)
         columns = {name: np.broadcast_to(column, count) for name, column in given.items()}
         return flash(self._package, np.broadcast_to(amounts, (count, amounts.shape[1])), columns, uncertainty)
 
@@ -121,6 +128,8 @@ def _package(content: dict[str, Any]) -> Package:
     excess = {name: _keyed(listed) for name, listed in content["excess"].items()}
     if sorted(tuple(sorted(places)) for places in pairs) != list(combinations(range(len(pures)), 2)):
         raise ValueError("it does not hold each pair once")
+    if not all(places in pairs or places[::-1] in pairs for listed in excess.values() for places in listed):
+        raise ValueError("an excess model is of no pair of its compounds")
     package = Package(content["model"], pures, pairs, content["why"], content["gas"], excess)
     # Building them shows an unknown equation now rather than in a calculation.
     if package.is_fluid:

@@ -1,13 +1,15 @@
 """A property package: the evaluated models of some compounds and of all their pairs."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import combinations
+from typing import TypeVar, cast
 
 import numpy as np
 
 from tde_core.constants import Bools, Floats
+from tde_core.equilibrium import flagging
 from tde_core.errors import InvalidInput, NotAvailable, Unsupported
 from tde_core.evaluation import tables
 from tde_core.evaluation.binary.on_demand import (
@@ -24,11 +26,13 @@ from tde_core.evaluation.eos.options import MODELS as EQUATIONS_OF_STATE
 from tde_core.evaluation.eos.results import EQUATION_OF_STATE
 from tde_core.evaluation.evaluator import Evaluator
 from tde_core.evaluation.results import Pure
-from tde_core.models import curves, table
+from tde_core.models import redlich_kister, table
 from tde_core.models.helmholtz.states import Substance
 from tde_core.models.model import Basis, Model, as_rows, weakest
-from tde_core.streams import fluids
-from tde_core.streams.properties import identifier, is_frozen
+from tde_core.streams import flags, fluids
+from tde_core.streams.properties import identifier
+
+_Kept = TypeVar("_Kept")
 
 FAMILIES = dict.fromkeys([*table.LIQUID_MODELS, "ideal"], table.ACTIVITY) | {"peng-robinson": table.CUBIC}
 CRITERION = "it has the least score of the activity models"
@@ -38,7 +42,6 @@ MAX_COMPOUNDS = 100
 _LIGHT_GAS = 410.0
 # Above this it is still a liquid at usual temperatures, as propane and ammonia are.
 _CONDENSABLE = 360.0
-_MAX_VIRIAL_PRESSURE = 2.5e6
 # An ideal solution, as NRTL with the doubt of a moderately non-ideal one.
 IDEAL = Model(
     "nrtl",
@@ -88,6 +91,10 @@ class Package:
         mixture.flags.writeable = False
         return mixture
 
+    @cached_property
+    def limits(self) -> Floats:
+        return flags.limits(self.pures, self.pairs, is_activity=self.family == table.ACTIVITY)
+
     def part(self, places: Sequence[int]) -> "Package":
         """The package of some of its compounds, in the order given."""
         if len(set(places)) < len(places):
@@ -104,6 +111,22 @@ class Package:
 
     def basis(self, *, is_caloric: bool = False) -> Basis:
         """The weakest among the models that decide a phase equilibrium, or also an enthalpy."""
+        return self.kept(("basis", is_caloric), lambda: self._weakest(is_caloric))
+
+    def packed_excess(self, name: str) -> Floats:
+        return self.kept(("excess", name), lambda: redlich_kister.packed(self.excess.get(name, {})))
+
+    def kept(self, key: Hashable, make: Callable[[], _Kept]) -> _Kept:
+        """Something that is made once, and lives as long as the package."""
+        if key not in self._kept:
+            self._kept[key] = make()
+        return cast(_Kept, self._kept[key])
+
+    @cached_property
+    def _kept(self) -> dict[Hashable, object]:
+        return {}
+
+    def _weakest(self, is_caloric: bool) -> Basis:
         names = ["vaporPressure"] if self.family == table.ACTIVITY else list(tables.NEEDS[table.CUBIC])
         names = [EQUATION_OF_STATE] if self.is_fluid else names
         names += ["idealGasHeatCapacity"] * is_caloric
@@ -130,18 +153,7 @@ class Package:
         """Whether a model that matters at each state is used outside its evidence."""
         if self.is_fluid:
             return fluids.is_extrapolated(self.pures[0], T, p, has_liquid, is_caloric=is_caloric)
-        outside = np.zeros(len(T), bool)
-        for pure, is_present in zip(self.pures, (z > 0).T, strict=True):
-            as_liquid = is_frozen(pure, T)
-            if self.family == table.ACTIVITY:
-                as_liquid |= curves.is_outside(pure.model("vaporPressure"), T)
-            outside |= is_present & has_liquid & as_liquid
-            if is_caloric:
-                outside |= is_present & curves.is_outside(pure.model("idealGasHeatCapacity"), T)
-        for (i, j), model in self.pairs.items():
-            if model.T_range:
-                outside |= (z[:, i] > 0) & (z[:, j] > 0) & has_liquid & curves.is_outside(model, T)
-        return outside | ((p > _MAX_VIRIAL_PRESSURE) & (self.family == table.ACTIVITY))
+        return flagging.extrapolated(self.limits, T, p, z, has_liquid, is_caloric)
 
 
 def assemble(evaluator: Evaluator, identifiers: Sequence[str], model: str, gas: str = "auto") -> Package:

@@ -59,6 +59,20 @@ def test_flash_arguments_broadcast(client):
     assert [phase.name for phase in package.flash(z[0], T=300.0, p=1e5).phases] == ["Liquid"]
 
 
+def test_one_state_has_every_field_of_a_batch(client):
+    package, T = client.package(["methanol", "water"]), [200.0, 352.0, 550.0]
+    batch = package.flash([1, 1], T=T, p=1e5)
+    for k, one in enumerate(package.flash([1, 1], T=t, p=100_000) for t in T):
+        for name, value in vars(one).items():
+            whole = getattr(batch, name)
+            if name not in ("phases", "_exchange"):
+                np.testing.assert_equal(value, whole[k] if isinstance(whole, np.ndarray) else whole)
+        present = [phase for phase in batch.phases if not np.isnan(phase.composition[k, 0])]
+        assert [(phase.name, phase.fraction, *phase.composition) for phase in one.phases] == [
+            (phase.name, phase.fraction[k], *phase.composition[k]) for phase in present
+        ]
+
+
 def test_a_property_of_each_component_has_an_axis_for_them(client):
     package = client.package(["methanol", "water"], model="nrtl")
     gamma = package.single_phase("activityCoefficient", "liquid", x=[0, 1], T=[300.0, 310.0, 320.0], p=1e5)

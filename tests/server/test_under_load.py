@@ -69,8 +69,9 @@ def watched(plant_home):
         yield server
 
 
-def test_waiting_callers_share_one_evaluation_and_stall_no_warm_one(tmp_path):
-    models, release = cache.ModelCache(tmp_path), threading.Event()
+@pytest.mark.parametrize("has_folder", [True, False])
+def test_waiting_callers_share_one_evaluation_and_stall_no_warm_one(tmp_path, has_folder):
+    models, release = cache.ModelCache(tmp_path if has_folder else None), threading.Event()
     fetch(models, "warm")
 
     def slow():
@@ -88,10 +89,43 @@ def test_waiting_callers_share_one_evaluation_and_stall_no_warm_one(tmp_path):
     assert (models.evaluations, models.waiting) == (2, 0)
 
 
+def test_callers_share_the_steps_of_a_fit_and_outlast_one_that_leaves_or_fails():
+    models, taken, faults = cache.ModelCache(None), [], []
+
+    def steps():
+        for step in ("first", "second", "third", Text("fitted")):
+            if faults:
+                raise faults.pop()
+            taken.append(step)
+            yield step
+
+    def caller(name):
+        return models.get_in_steps(("digest", name), steps, Text, lambda data: Text(**data))
+
+    leaving, idle, eager = (caller("shared") for _ in range(3))
+    assert [next(leaving), next(leaving), next(idle)] == ["first", "second", "second"]
+    leaving.close()
+    assert list(eager) == ["second", "third", Text("fitted")] and list(idle) == [Text("fitted")]
+    assert (len(taken), models.evaluations, models.waiting) == (4, 1, 0)
+
+    failing, patient = caller("failed"), caller("failed")
+    assert next(failing) == next(patient)
+    faults.append(interruption.Interrupted)
+    with pytest.raises(interruption.Interrupted):
+        next(failing)
+    assert list(patient)[-1] == Text("fitted")
+
+    abandoned = caller("abandoned")
+    assert [next(abandoned), next(abandoned)] == ["first", "second"]
+    abandoned.close()
+    assert next(caller("abandoned")) == "first"
+
+
 def test_an_interrupted_evaluation_leaves_nothing_behind(tmp_path):
     models = cache.ModelCache(tmp_path)
-    with pytest.raises(interruption.Interrupted), interruption.only_while(lambda: False):
-        fetch(models, "unwanted")
+    with pytest.raises(interruption.Interrupted), ThreadPoolExecutor(1) as thread:
+        thread.submit(interruption.watch, lambda: False)
+        thread.submit(fetch, models, "unwanted").result()
     assert (models.evaluations, models.waiting) == (0, 0) and fetch(models, "unwanted")
 
 

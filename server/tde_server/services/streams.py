@@ -1,53 +1,33 @@
 """StreamService: the calculations."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from tde_api import columns
-from tde_api.v1 import common_pb2, streams_pb2
+from tde_api.v1 import streams_pb2
 from tde_core.constants import Floats
-from tde_core.streams import envelopes, flashing, single_phase
+from tde_core.streams import envelopes, flashing, one_state, single_phase
 from tde_core.streams.package import Package
 from tde_server import messages
 from tde_server.batches import batch
+from tde_server.flash_replies import flash_response, origin
 from tde_server.library import Library, Opened
 
-FIELDS = {
-    "T": "temperature",
-    "p": "pressure",
-    "vapor_fraction": "vapor_fraction",
-    "h": "enthalpy",
-    "s": "entropy",
-    "v": "volume",
-    "u": "internal_energy",
-}
+_OF_UNCERTAINTY = ("uncertainty", "budget", "variations")
 
 
 def flash(library: Library, request: streams_pb2.FlashRequest) -> streams_pb2.FlashResponse:
-    opened = library.open(request.package)
+    # Reading the fields that are set is quicker than asking for each.
+    sent = {field.name: value for field, value in request.ListFields()}
+    opened, with_budget = library.open(request.package), "budget" in sent
     count = len(opened.package.pures)
-    fields = {name: getattr(request, field) for name, field in FIELDS.items() if getattr(request, field)}
-    given = batch(count, {"z": request.z}, fields, (11 + 4 * count) * _copies(request, count))
-    wants_uncertainty = request.uncertainty or request.budget
-    found = flashing.flash(opened.package, given.pop("z"), given, wants_uncertainty, dict(request.variations))
-    return flash_response(opened, found, request.budget)
-
-
-def flash_response(
-    opened: Opened, found: flashing.Flashes, with_budget: bool = False
-) -> streams_pb2.FlashResponse:
-    response = streams_pb2.FlashResponse(
-        basis=messages.basis(found.basis),
-        failures=messages.failures(found.status, lambda code: flashing.explain(code, opened.package)),
-        stamp=opened.stamp,
-    )
-    columns.put(response, status=messages.statuses(found.status), extrapolated=found.extrapolated)
-    columns.put(response, solid=found.solid, supercritical=found.supercritical)
-    _put_states(response.states, found)
-    if found.uncertainty:
-        _put_states(response.uncertainty, found.uncertainty)
-    for source, part in found.budget.items() if with_budget else ():
-        _put_states(response.budget.add(origin=_origin(opened.package, source)).uncertainty, part)
-    return response
+    fields = {name: sent[field] for name, field in columns.FIELDS.items() if field in sent}
+    if sent.keys().isdisjoint(_OF_UNCERTAINTY) and (reply := _one_flash(opened, sent.get("z", ()), fields)):
+        return reply
+    given = batch(count, {"z": sent.get("z", ())}, fields, (11 + 4 * count) * _copies(request, count))
+    wants_uncertainty, variations = with_budget or "uncertainty" in sent, dict(sent.get("variations", ()))
+    found = flashing.flash(opened.package, given.pop("z"), given, wants_uncertainty, variations)
+    return flash_response(opened, found, with_budget)
 
 
 def get_single_phase_property(
@@ -109,10 +89,21 @@ def trace_envelope(
     return response
 
 
+def _one_flash(
+    opened: Opened, z: Sequence[float], fields: Mapping[str, Sequence[float]]
+) -> streams_pb2.FlashResponse | None:
+    """The same reply by a shorter way, if the request is for one state."""
+    given = {name: field[0] for name, field in fields.items() if len(field) == 1}
+    if len(given) < len(fields) or len(z) != len(opened.package.pures):
+        return None
+    return one_state.flash(opened.package, z[:], given, lambda found: flash_response(opened, found))
+
+
 def _copies(request: Any, count: int) -> int:
     """How many times a reply holds each number."""
-    parts = count * (count + 1) // 2 + 4
-    return 2 + parts if request.budget else 2 if request.uncertainty else 1
+    if request.budget:
+        return 6 + count * (count + 1) // 2
+    return 2 if request.uncertainty or getattr(request, "variations", None) else 1
 
 
 def _states(package: Package, request: Any, **amounts: Any) -> dict[str, Floats]:
@@ -121,25 +112,8 @@ def _states(package: Package, request: Any, **amounts: Any) -> dict[str, Floats]
     return batch(count, amounts, {"T": request.temperature, "p": request.pressure}, width)
 
 
-def _origin(package: Package, source: tuple[int, ...] | str) -> common_pb2.Origin:
-    if isinstance(source, str):
-        return common_pb2.Origin(name=source)
-    return common_pb2.Origin(
-        name=" + ".join(package.pures[i].compound.name for i in source), compounds=source
-    )
-
-
 def _budget(package: Package, found: single_phase.Result) -> list[streams_pb2.BudgetPart]:
-    parts = [streams_pb2.BudgetPart(origin=_origin(package, source)) for source in found.budget]
+    parts = [streams_pb2.BudgetPart(origin=origin(package, source)) for source in found.budget]
     for part, contribution in zip(parts, found.budget.values(), strict=True):
         columns.put(part, uncertainty=contribution)
     return parts
-
-
-def _put_states(message: streams_pb2.States, states: flashing.States) -> None:
-    columns.put(message, **{field: getattr(states, name) for name, field in FIELDS.items()})
-    columns.put(message.phases.add(name="Vapor"), fraction=states.vapor_fraction, composition=states.y)
-    columns.put(message.phases.add(name="Liquid"), fraction=states.liquid_fraction, composition=states.x)
-    columns.put(
-        message.phases.add(name="Liquid2"), fraction=states.second_liquid_fraction, composition=states.x2
-    )

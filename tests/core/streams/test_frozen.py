@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -6,6 +7,7 @@ import pytest
 
 import tde_core
 from tde_core.streams import flashing, frozen
+from tde_core.streams.opening import Recipe, open_package
 from tde_core.streams.package import assemble
 
 ORIGIN = frozen.Origin("q2", "ab" * 32, "", "0.1.0+test")
@@ -29,6 +31,32 @@ def test_a_frozen_package_gives_every_bit_again(evaluator, file):
     for name in ("vapor_fraction", "h", "s", "x", "y"):
         assert getattr(after, name).tobytes() == getattr(before, name).tobytes()
         assert getattr(after.uncertainty, name).tobytes() == getattr(before.uncertainty, name).tobytes()
+
+
+@pytest.mark.parametrize("model", ["nrtl", "peng-robinson"])
+def test_one_state_at_a_time_gives_every_bit_of_a_batch(evaluator, model):
+    package = open_package(evaluator, Recipe(("water", "1-butanol"), model))
+    volumes = {pair: replace(m, parameters=(-2e-6,)) for pair, m in package.excess["excessVolume"].items()}
+    loaded = frozen.FrozenPackage(replace(package, excess={"excessVolume": volumes}), ORIGIN, "")
+    z = np.array([[4, 1], [1, 0], [1, 9], [4, 1], [1, 1], [-1, 1], [1, 1], [0, 1]])
+    T, p = np.array([300, 260, 375, 366, 600, 300, np.nan, 350]), np.full(len(z), 1e5)
+    first = loaded.flash(z, T=T, p=p)
+    assert first.solid.any() and first.supercritical.any() and (first.second_liquid_fraction > 0).any()
+    for given in ({"T": T, "p": p}, {"p": p, "h": first.h}, {"T": T, "vapor_fraction": 0 * p}):
+        batch = loaded.flash(z, **given)
+        ones = [loaded.flash(z[k], **{name: a[k] for name, a in given.items()}) for k in range(len(z))]
+        for name, column in vars(batch).items():
+            if isinstance(column, np.ndarray):
+                np.testing.assert_array_equal(np.concatenate([getattr(one, name) for one in ones]), column)
+        assert {one.basis for one in ones} == {batch.basis}
+
+
+@pytest.mark.parametrize(
+    "given", [{"z": [1], "T": 300}, {"z": [1, 1], "T": "warm"}, {"z": [1, 1], "T": [[300]]}, {"z": [1, 1]}]
+)
+def test_arguments_that_are_no_states_are_refused(given):
+    with pytest.raises(tde_core.TdeError):
+        tde_core.load_package(STORED / "nrtl.json").flash(**given, p=1e5)
 
 
 @pytest.mark.parametrize("name", ["nrtl", "peng-robinson"])

@@ -8,9 +8,9 @@ from tde_core.equilibrium import flashes
 from tde_core.errors import InvalidInput, Unsupported
 from tde_core.streams import flashing, single_phase
 from tde_core.streams.properties import identifier
+from tde_server import flash_replies
 from tde_server.batches import batch
 from tde_server.library import Library
-from tde_server.services import streams
 from tde_server.services.cape_open.routines import in_moles
 
 _VARIABLES = {
@@ -53,7 +53,7 @@ def calc_equilibrium(library: Library, request: api.CalcEquilibriumRequest) -> a
     found = flashing.flash(package, z, given, request.uncertainty)
     if request.solution_type.lower() == "normal" and "vapor_fraction" in given:
         found = flashing.without(found, flashing.is_retrograde(package, z, given, found))
-    return api.CalcEquilibriumResponse(result=streams.flash_response(opened, found))
+    return api.CalcEquilibriumResponse(result=flash_replies.flash_response(opened, found))
 
 
 def _specifications(request: Request) -> dict[str, api.Specification]:
