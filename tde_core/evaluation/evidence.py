@@ -9,8 +9,7 @@ from numpy.typing import ArrayLike
 
 from tde_core.archive.content import Citation, DataSet
 from tde_core.constants import Bools, Floats
-from tde_core.fitting.points import Points
-from tde_core.fitting.robust import Fit
+from tde_core.fitting.points import Fit, Points
 from tde_core.models.model import Basis, Source
 
 OUTLIER = "far from the other data"

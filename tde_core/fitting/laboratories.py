@@ -10,9 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from tde_core.constants import COVERAGE, Bools, Floats
-from tde_core.fitting.points import Points
+from tde_core.fitting.points import Fit, Points
 from tde_core.fitting.rejection import outliers
-from tde_core.fitting.robust import Fit
 
 # In units of a point's standard uncertainty.
 _OFFSET, _TILT, _BOW, _LEAST_SCATTER = 1.0, 0.6, 0.3, 0.2

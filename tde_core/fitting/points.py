@@ -1,4 +1,4 @@
-"""What the fitter knows of each measured point, and the weights that follow from it."""
+"""What the fitter knows of each measured point, the weights that follow from it, and what a fit finds."""
 
 from dataclasses import dataclass
 
@@ -39,3 +39,13 @@ class Points:
         """
         squares = (deviations / self.uncertainty) ** 2
         return 1 / (1 + squares + self.set_mean(squares, kept))
+
+
+@dataclass(frozen=True)
+class Fit:
+    """`deviations` and `kept` have an entry for each point."""
+
+    parameters: Floats
+    covariance: Floats
+    deviations: Floats
+    kept: Bools

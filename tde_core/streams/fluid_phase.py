@@ -3,7 +3,6 @@
 from collections.abc import Callable, Collection
 from dataclasses import replace
 from functools import cached_property
-from operator import methodcaller
 
 import numpy as np
 
@@ -13,7 +12,6 @@ from tde_core.models import curves, table
 from tde_core.models.helmholtz import registry
 from tde_core.streams import correlated_properties as correlated
 from tde_core.streams import fluids
-from tde_core.streams.catalogue import Property
 from tde_core.streams.package import Package
 from tde_core.streams.phase import Phase
 from tde_core.streams.uncertainty import Budget
@@ -82,16 +80,6 @@ class FluidPhase(Phase):
 
 def phase_of(package: Package, state: int, T: Floats, p: Floats, x: Floats) -> Phase:
     return (FluidPhase if package.is_fluid else Phase)(package, state, T, p, x)
-
-
-def overridden(wanted: Property) -> Property:
-    """The catalogue names the methods of `Phase` itself, which would pass by those of a subclass."""
-    name = wanted.calculate.__name__
-    return (
-        replace(wanted, calculate=methodcaller(name))
-        if getattr(Phase, name, None) is wanted.calculate
-        else wanted
-    )
 
 
 def budget_of(

@@ -59,7 +59,7 @@ def single_phase_property(
     variations: Mapping[str, float] | None = None,
 ) -> Result:
     base, suffix = parse(name, catalogue.SINGLE_PHASE)
-    wanted = fluid_phase.overridden(catalogue.SINGLE_PHASE[base])
+    wanted = catalogue.SINGLE_PHASE[base]
     if is_mass_basis(basis) and wanted.per_mole:
         if suffix == "Dmoles" and wanted.per_mole > 0:
             raise Unsupported(f"{base}.Dmoles is a partial molar value, and has no mass basis")

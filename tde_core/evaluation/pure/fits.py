@@ -16,7 +16,7 @@ from tde_core.evaluation.pure import shapes
 from tde_core.evaluation.pure.priors import Candidate, Prior
 from tde_core.fitting import laboratories
 from tde_core.fitting.constrained import adjust
-from tde_core.fitting.robust import Fit
+from tde_core.fitting.points import Fit
 from tde_core.models.model import Model, as_rows, constant
 from tde_core.prediction.groups import Estimate
 
@@ -45,13 +45,10 @@ _COMMON = 0.7
 def fit_curve(name: str, series: Sequence[Series], prior: Prior, unstated: float) -> Model:
     """Without usable data this is the prior alone. `name` selects the test of shape."""
     candidates = [candidate.given(prior.anchors) for candidate in prior.candidates]
-    form, notes = candidates[0].form, []
-    series = evidence.excluding(
-        series, form.T_low * (1 - 1e-9), form.T_high * (1 + 1e-9), "outside the equation's range"
-    )
-    screened = _screened(series, candidates[0])
+    series, notes = within_range(series, prior), []
+    screened = screened_by(series, candidates[0])
     if prior.anchors and _overrule(series, screened):
-        candidates, screened = list(prior.candidates), _screened(series, prior.candidates[0])
+        candidates, screened = list(prior.candidates), screened_by(series, prior.candidates[0])
         notes.append("The prediction from the structure is set aside: several sources contradict it.")
     series = series if _overrule(series, screened) else screened
     series = _without_dissenter(series, candidates[min(1, len(candidates) - 1)], unstated)
@@ -103,6 +100,13 @@ def fit_constant(series: Sequence[Series], unstated: float, estimate: Estimate |
 _NO_FIT = Fit(np.zeros(0), np.zeros((0, 0)), np.zeros(0), np.zeros(0, bool))
 
 
+def within_range(series: Sequence[Series], prior: Prior) -> Sequence[Series]:
+    form = prior.candidates[0].form
+    return evidence.excluding(
+        series, form.T_low * (1 - 1e-9), form.T_high * (1 + 1e-9), "outside the equation's range"
+    )
+
+
 def _misses(series: Sequence[Series], expected: Candidate) -> list[Floats]:
     """For each usable series, its points' deviations from the prior, in their joint expanded uncertainty."""
     points, values = evidence.joined(series)
@@ -113,7 +117,7 @@ def _misses(series: Sequence[Series], expected: Candidate) -> list[Floats]:
     return np.split(misses, np.flatnonzero(np.diff(points.data_set)) + 1) if len(values) else []
 
 
-def _screened(series: Sequence[Series], expected: Candidate) -> list[Series]:
+def screened_by(series: Sequence[Series], expected: Candidate) -> list[Series]:
     parts = [one for one in series if one.reason]
     for one, misses in zip(evidence.usable(series), _misses(series, expected), strict=True):
         is_study = one.basis == "experimental" and len(one.T) > 2
@@ -137,7 +141,7 @@ def _without_dissenter(series: Sequence[Series], expected: Candidate, unstated: 
         return series
 
     def misfits(some: Sequence[Series]) -> Floats:
-        return _problem(some, expected).solve(unstated).weights.factor
+        return problem_of(some, expected).solve(unstated).weights.factor
 
     if np.mean(misfits(series) > _MISFIT) <= 0.5:
         return series
@@ -167,7 +171,7 @@ def _with_fewer_papers(series: Sequence[Series], expected: Candidate) -> Iterato
         ]
 
 
-def _problem(series: Sequence[Series], candidate: Candidate) -> laboratories.Problem:
+def problem_of(series: Sequence[Series], candidate: Candidate) -> laboratories.Problem:
     points, values = evidence.joined(series)
     centre, changes = candidate.at(points.T)
     is_smoothed = np.array([one.basis != "experimental" for one in evidence.usable(series)])[points.data_set]
@@ -178,14 +182,15 @@ def _by_merit(series: Sequence[Series], candidates: list[Candidate], unstated: f
     """The one that the data support best, and after it those with fewer terms."""
     if len(candidates) == 1 or len(np.unique(evidence.joined(series)[0].T.round())) < 6:
         return candidates[:1]
-    problems = [_problem(series, candidate) for candidate in candidates]
+    problems = [problem_of(series, candidate) for candidate in candidates]
     weights = problems[1].solve(unstated).weights
     merits = [problem.ln_evidence(weights) - _WORTH_MORE_TERMS * i for i, problem in enumerate(problems)]
     return candidates[int(np.argmax(merits)) :: -1]
 
 
 def _fitted(series: Sequence[Series], candidate: Candidate, unstated: float) -> tuple[Model, float]:
-    fit, form, directions = _problem(series, candidate).solve(unstated), candidate.form, candidate.directions
+    form, directions = candidate.form, candidate.directions
+    fit = problem_of(series, candidate).solve(unstated)
     T = evidence.joined(series)[0].T[fit.kept]
     common = form.through(len(candidate.mean), form.nodes(), np.ones(len(form.nodes())))
     common *= _COMMON * np.hypot(unstated, fit.disagreement)

@@ -9,21 +9,17 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from tde_core.archive.snapshot import Snapshot
-from tde_core.compounds import structure
 from tde_core.compounds.identity import Compound
 from tde_core.constants import R
 from tde_core.evaluation import evidence
 from tde_core.evaluation.evidence import Series
 from tde_core.evaluation.point_fates import Fates, Run
-from tde_core.evaluation.pure import fits, reference, sequence
-from tde_core.evaluation.pure.data import PureData
+from tde_core.evaluation.pure import fits, sequence
 from tde_core.evaluation.pure.priors import Prior
 from tde_core.evaluation.pure.quantities import Quantity
-from tde_core.evaluation.pure.subject import _SALTS, Subject
-from tde_core.evaluation.results import Pure
+from tde_core.evaluation.pure.subject import Subject
 from tde_core.models import curves, pure_gas
 from tde_core.models.model import Model, Source
-from tde_core.prediction.estimates import Estimator
 
 _VAPOR = "vaporNonideality"
 
@@ -45,23 +41,14 @@ class _Watched(Subject):
 
     def fit(self, name: str, series: Sequence[Series], prior: Prior, quantity: Quantity) -> Model:
         model = super().fit(name, series, prior, quantity)
-        unstated = quantity.unstated * (1 if self.is_molecular else _SALTS)
-        self.calls.append((name, _Call(series, prior, unstated, model, dict(self.models))))
+        self.calls.append((name, _Call(series, prior, self.unstated(quantity), model, dict(self.models))))
         return model
 
 
 def fates(snapshot: Snapshot, compound: Compound, *, data_only: bool) -> Fates:
-    known = Pure(compound, structure.molar_mass(compound), {})
-    runs, untold = {}, []
+    subject = sequence.evaluated(_Watched, snapshot, compound, data_only=data_only)
+    known, runs, untold = subject.known, {}, []
     with np.errstate(divide="ignore", invalid="ignore"):
-        data = PureData(snapshot, compound.key, known.molar_mass)
-        subject = _Watched(
-            known, data, Estimator(compound), None if data_only else reference.fluid_name(compound)
-        )
-        sequence._transitions(subject)
-        sequence._joined_blocks(subject)
-        sequence._derived_constants(subject)
-        sequence._other_properties(subject)
         # A curve may be fitted several times, and not always is the last fit kept.
         for name, call in reversed(subject.calls):
             if name not in runs and name in known.models and call.model.sources == known.models[name].sources:
@@ -76,7 +63,7 @@ def fates(snapshot: Snapshot, compound: Compound, *, data_only: bool) -> Fates:
         if melting := known.models.get("meltingPressure"):
             line = [
                 replace(one, values=one.p, uncertainty=0 * one.p)
-                for one in data.melting_line()
+                for one in subject.data.melting_line()
                 if one.p is not None
             ]
             runs["meltingPressure"] = tuple(_runs(_by_source(line, melting.sources), None))
@@ -85,19 +72,17 @@ def fates(snapshot: Snapshot, compound: Compound, *, data_only: bool) -> Fates:
 
 
 def _retraced(call: _Call) -> list[Series] | None:
-    form, sources = call.prior.candidates[0].form, call.model.sources[len(call.prior.sources) :]
-    inside = evidence.excluding(
-        call.series, form.T_low * (1 - 1e-9), form.T_high * (1 + 1e-9), "outside the equation's range"
-    )
+    inside = fits.within_range(call.series, call.prior)
+    sources = call.model.sources[len(call.prior.sources) :]
     was_screened = any(fits.FAR_FROM_PREDICTION in source.reason for source in sources)
     anchored = [candidate.given(call.prior.anchors) for candidate in call.prior.candidates]
     for candidates in (anchored, call.prior.candidates):
-        series = _by_source(fits._screened(inside, candidates[0]) if was_screened else inside, sources)
+        series = _by_source(fits.screened_by(inside, candidates[0]) if was_screened else inside, sources)
         if not evidence.usable(series):
             return series
         for candidate in candidates:
             if len(candidate.mean) == len(call.model.parameters):
-                fit = fits._problem(series, candidate).solve(call.unstated)
+                fit = fits.problem_of(series, candidate).solve(call.unstated)
                 if _agree(evidence.account(series, fit)[1], sources):
                     usable = evidence.usable(series)
                     kept = np.split(fit.kept, np.cumsum([len(one.T) for one in usable]))

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import TypeVar
 
 import numpy as np
 
@@ -26,6 +27,7 @@ from tde_core.evaluation.pure import (
     vapor_pressure,
 )
 from tde_core.evaluation.pure.data import PureData
+from tde_core.evaluation.pure.fits import NO_EVIDENCE
 from tde_core.evaluation.pure.subject import Subject
 from tde_core.evaluation.results import Pure
 from tde_core.models import curves
@@ -33,17 +35,24 @@ from tde_core.models.model import Model
 from tde_core.prediction.estimates import Estimator
 from tde_core.prediction.groups import Estimate
 
+Kind = TypeVar("Kind", bound=Subject)
+
 # The phase diagram is evaluated again if its boiling point moves by more than this share.
 _SETTLED, _MOST_ROUNDS = 0.015, 3
 
 
 def evaluate(snapshot: Snapshot, compound: Compound, *, data_only: bool = False) -> Pure:
     """`data_only` ignores the reference equation that the compound may have."""
+    return evaluated(Subject, snapshot, compound, data_only=data_only).known
+
+
+def evaluated(kind: type[Kind], snapshot: Snapshot, compound: Compound, *, data_only: bool) -> Kind:
+    """The subject at the end of its evaluation. A subclass can watch the fits."""
     known = Pure(replace(compound, synonyms=()), structure.molar_mass(compound), {})
     # Files hold zeros and negative numbers; the points that these spoil are rejected.
     with np.errstate(divide="ignore", invalid="ignore"):
         data = PureData(snapshot, compound.key, known.molar_mass)
-        subject = Subject(
+        subject = kind(
             known, data, Estimator(compound), None if data_only else reference.fluid_name(compound)
         )
         _transitions(subject)
@@ -53,7 +62,7 @@ def evaluate(snapshot: Snapshot, compound: Compound, *, data_only: bool = False)
         _other_properties(subject)
     for name in known.models:
         known.missing.pop(name, None)
-    return known
+    return subject
 
 
 def _transitions(subject: Subject) -> None:
@@ -162,7 +171,7 @@ def _other_properties(subject: Subject) -> None:
     subject.attempt("viscosityOfVapor", transport.gas_viscosity)
     subject.attempt("thermalConductivityOfVapor", transport.gas_conductivity)
     for name in ("criticalTemperature", "criticalPressure"):
-        subject.known.missing.setdefault(name, "it has no data, and no prediction applies")
+        subject.known.missing.setdefault(name, NO_EVIDENCE)
 
 
 def _read_vapor_pressure(subject: Subject) -> None:

@@ -153,8 +153,12 @@ class Subject:
         method += f", and {OWN_METHOD}" if anchors else ""
         return Prior(around(form, baseline, spread, terms), method, T_range, anchors)
 
+    def unstated(self, quantity: Quantity) -> float:
+        """The standard error that laboratories have on this compound, beyond what they state."""
+        return quantity.unstated * (1 if self.is_molecular else _SALTS)
+
     def fit(self, name: str, series: Sequence[Series], prior: Prior, quantity: Quantity) -> Model:
-        return fits.fit_curve(name, series, prior, quantity.unstated * (1 if self.is_molecular else _SALTS))
+        return fits.fit_curve(name, series, prior, self.unstated(quantity))
 
 
 def typical_prior(series: Sequence[Series], slope: float, spread: float, drift: float) -> Prior:
