@@ -1,9 +1,8 @@
-import json
 import sys
-from dataclasses import dataclass
 
 import pytest
 
+import running
 from core.archive.made_records import add_version
 from tde_core.archive.store import Archive
 from tde_updater import cli
@@ -51,8 +50,8 @@ def publisher(tmp_path):
 
 @pytest.fixture
 def server(publisher):
-    with Server(publisher.channel) as running:
-        yield running
+    with Server(publisher.channel) as serving:
+        yield serving
 
 
 @pytest.fixture
@@ -61,17 +60,7 @@ def subscriber(home, publisher, server):
     return home
 
 
-@dataclass
-class Outcome:
-    code: int
-    out: str
-    err: str
-
-    @property
-    def json(self):
-        assert self.code == 0, self.err
-        return json.loads(self.out)
-
+class Outcome(running.Outcome):
     @property
     def error(self):
         """The one line of a failure."""

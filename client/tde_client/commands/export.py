@@ -9,7 +9,6 @@ from tde_api.v1 import binary_evaluation_pb2, compound_evaluation_pb2, evaluatio
 from tde_client.commands import binary_report, compound_report, options
 from tde_client.commands.output import LEGEND, printable, show, stamped
 from tde_client.errors import InvalidInput
-from tde_client.files import write_whole
 from tde_client.transport import Transport
 
 _FORMATS = (
@@ -67,11 +66,7 @@ def export(common: options.Common, kind: str, output: Path | None, force: bool, 
         )
     summary = {"format": kind, "notes": list(response.notes), "stamp": response.stamp}
     if output:
-        if not force and output.is_file() and output.read_bytes() not in (b"", response.content):
-            raise InvalidInput(
-                f"{output} exists and holds something else; choose another name, or add --force"
-            )
-        write_whole(output, response.content)
+        options.write_output(output, response.content, force)
         show(
             common.as_json,
             summary | {"file": str(output)},

@@ -11,6 +11,7 @@ import click
 
 from tde_client.commands import quantities
 from tde_client.errors import InvalidInput
+from tde_client.files import write_whole
 from tde_client.transport import Transport
 
 Command = Callable[..., None]
@@ -93,6 +94,13 @@ def one(kind: str) -> Callable[[click.Context, click.Parameter, str | None], flo
 
 def number(flag: str, name: str, kind: str, meaning: str) -> Callable[[Command], Command]:
     return click.option(flag, name, callback=one(kind), metavar="N", help=meaning)
+
+
+def write_output(output: Path, content: bytes, force: bool) -> None:
+    """The engine that made an older file may be gone, and its numbers with it."""
+    if not force and output.is_file() and output.read_bytes() not in (b"", content):
+        raise InvalidInput(f"{output} exists and holds something else; choose another name, or add --force")
+    write_whole(output, content)
 
 
 temperatures = numbers("--T", "T", "T", "Temperature in K, or with a unit, as in 25C.")

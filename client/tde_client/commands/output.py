@@ -77,10 +77,10 @@ def measured(value: float, uncertainty: float, unit: str = "") -> str:
     return f"{shown[0]} ± {shown[1]} {unit}".rstrip()
 
 
-def aligned(rows: Sequence[Sequence[str]], indent: str = "  ") -> list[str]:
+def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return [
-        indent + "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)) for row in rows
+        "  " + "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)) for row in rows
     ]
 
 

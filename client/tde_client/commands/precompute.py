@@ -13,9 +13,10 @@ from tde_api.v1 import precompute_pb2 as api
 from tde_client.commands import options
 from tde_client.commands.output import plain, printable, show, stamped
 from tde_client.errors import Error, InvalidInput
+from tde_client.files import read_up_to
 from tde_client.transport import method_of
 
-_MAX_LIST_BYTES = 20_000_000
+_MAX_LIST_BYTES = 20 * 2**20
 _SECONDS_BETWEEN_REPORTS = 10.0
 
 
@@ -69,10 +70,7 @@ def precompute(common: options.Common, systems: tuple[str, ...], listed: Path | 
 
 
 def _lines_of(path: Path) -> list[str]:
-    with path.open("rb") as file:
-        content = file.read(_MAX_LIST_BYTES + 1)
-    if len(content) > _MAX_LIST_BYTES:
-        raise InvalidInput(f"{path} is larger than {_MAX_LIST_BYTES // 10**6} MB")
+    content = read_up_to(path, _MAX_LIST_BYTES)
     try:
         text = content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
     except UnicodeError as error:

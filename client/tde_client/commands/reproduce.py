@@ -10,7 +10,6 @@ from tde_client import receipts, replaying
 from tde_client.commands import options
 from tde_client.commands.output import aligned, show, stamped
 from tde_client.errors import Error, InvalidInput
-from tde_client.files import write_whole
 
 _MAX_LISTED = 30
 
@@ -33,10 +32,7 @@ def freeze(
         response = transport.call(
             streams_pb2.FreezePackageRequest(package=handle), streams_pb2.FreezePackageResponse
         )
-    # The engine that made the older file may be gone, and its numbers with it.
-    if not force and output.is_file() and output.read_bytes() not in (b"", response.document.encode()):
-        raise InvalidInput(f"{output} exists and holds something else; choose another name, or add --force")
-    write_whole(output, response.document)
+    options.write_output(output, response.document.encode(), force)
     show(
         common.as_json,
         {"file": str(output), "stamp": response.stamp},

@@ -14,7 +14,7 @@ from tde_core.formats.user_files import MAX_FILE_BYTES
 from tde_server.access import Token
 from tde_server.library import Library
 from tde_server.web import guards, report
-from tde_server.web.jobs import Busy, Job, Jobs
+from tde_server.web.jobs import Job, Jobs
 from tde_server.web.pages import (
     compound,
     curve,
@@ -71,7 +71,12 @@ _ACTIONS: dict[str, Maker] = {
     "/compound/fit": eos_fit.start,
     "/pair/fit": pair_fit.start,
 }
-_STATUSES = {errors.UnknownCompound: 404, errors.UnknownVersion: 404, errors.NotAvailable: 404, Busy: 503}
+_STATUSES = {
+    errors.UnknownCompound: 404,
+    errors.UnknownVersion: 404,
+    errors.NotAvailable: 404,
+    errors.Busy: 503,
+}
 # A page that takes longer than this, in seconds, shows its progress meanwhile.
 _PATIENCE = 1.5
 

@@ -7,7 +7,7 @@ from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from typing import Any
 
-from tde_core.errors import TdeError
+from tde_core.errors import Busy, TdeError
 
 log = logging.getLogger(__name__)
 
@@ -17,10 +17,6 @@ _own = threading.local()
 
 class Stopped(Exception):
     """Raised inside a job whose user asked it to stop."""
-
-
-class Busy(TdeError):
-    """Too many jobs are running."""
 
 
 class Job:

@@ -13,7 +13,7 @@ import running
 import tde_core
 
 PAIR = "c=methanol&c=water"
-MARKUP = "=1+1 <script>alert(1)</script> $x_$"
+MARKUP = "=1+1 <script>alert(1)</script> $x_$;=2"
 
 
 def number(text):
@@ -175,7 +175,8 @@ def test_adding_rejecting_and_restoring_data(tab, tmp_path):
         with tab.expect_download() as download:
             click(tab, "Download the points (CSV)")
         rows = csv.DictReader(download.value.path().read_text("utf-8-sig").splitlines())
-        own = {float(one["T (K)"]): one["rejected"] for one in rows if one["source"].startswith(f"'{MARKUP}")}
+        as_text = MARKUP.replace("=", "'=")
+        own = {float(one["T (K)"]): one["rejected"] for one in rows if one["source"].startswith(as_text)}
         assert own == {t: "far from the other data" * (t == 310) for t in T.tolist()}
 
         tab.goto("/data/sets?c=1-hexanol&q=alert")

@@ -13,7 +13,7 @@ from werkzeug.datastructures import MultiDict
 
 import made_measurements
 from tde_core.archive.store import Archive
-from tde_core.errors import InvalidInput
+from tde_core.errors import Busy, InvalidInput
 from tde_core.evaluation import point_fates
 from tde_core.evaluation.binary import steering
 from tde_core.evaluation.binary.measurements import VLE
@@ -24,7 +24,7 @@ from tde_core.models import correlations, liquid, redlich_kister, table
 from tde_core.streams import consistency_curves, pair_curves, pairs
 from tde_server.library import Library
 from tde_server.web import equations, report, wording
-from tde_server.web.jobs import Busy, Jobs
+from tde_server.web.jobs import Jobs
 from tde_server.web.visit import Visit, parsed
 
 

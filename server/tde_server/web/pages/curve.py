@@ -1,7 +1,5 @@
 """One property of a compound: its curve and points, their sources, its equation, and a table."""
 
-import csv
-import io
 import math
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -11,6 +9,7 @@ from tde_core.constants import Floats
 from tde_core.errors import InvalidInput
 from tde_core.evaluation.point_fates import BY_THE_USER
 from tde_core.evaluation.results import ALTERNATIVE_FAMILIES
+from tde_core.formats.exports import spreadsheets
 from tde_core.streams import properties
 from tde_server.web import equations, wording
 from tde_server.web.curve_charts import CurveChart
@@ -173,15 +172,6 @@ def _points(shown: OneCompound, name: str) -> Iterator[tuple[float, float, float
 
 
 def _sheet(shown: OneCompound, what: str, head: list[str], rows: Iterable[Sequence[float | str]]) -> Download:
-    def cell(value: float | str) -> float | str:
-        if isinstance(value, str):
-            # A spreadsheet would take it for a formula.
-            return f"'{value}" if value.lstrip()[:1] in ("=", "+", "-", "@") else value
-        return value if math.isfinite(value) else ""
-
-    text, stamp = io.StringIO(), [shown.compound.name, shown.visit.view.name, shown.visit.pinned]
-    writer = csv.writer(text)
-    writer.writerow([*head, "compound", "version", "at"])
-    writer.writerows(map(cell, (*row, *stamp)) for row in rows)
-    # The mark tells Excel that it is UTF-8.
-    return Download(f"{shown.compound.name} {what}.csv", "text/csv", f"\ufeff{text.getvalue()}")
+    stamp = [shown.compound.name, shown.visit.view.name, shown.visit.pinned]
+    content = spreadsheets.as_csv([[*head, "compound", "version", "at"], *([*row, *stamp] for row in rows)])
+    return Download(f"{shown.compound.name} {what}.csv", "text/csv", content)
