@@ -17,8 +17,9 @@ PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 # What each job installs, and what it then gives to Python.
 JOBS = {
     "demo": (".", ["examples/demo.py"]),
-    "test": (".[test]", ["-m", "pytest", "-n", "auto"]),
+    "test": (".[test]", ["-m", "pytest", "-n", "auto", "--dist", "loadfile", "--no-loadscope-reorder"]),
 }
+SOURCES = ["client", "protos", "server", "tde_core", "updater"]
 
 
 def install(requirement: str) -> None:
@@ -50,6 +51,8 @@ def main() -> int:
         sys.exit("usage: python3 scripts/run.py demo|test [arguments]")
     requirement, arguments = JOBS[job]
     install(requirement)
+    # Under PYTHONDONTWRITEBYTECODE, each process that the tests start would compile the sources again.
+    subprocess.run([PYTHON, "-m", "compileall", "-q", *SOURCES], cwd=ROOT)
     # As if .venv were activated, so that `tde` and its companions are found.
     path = os.pathsep.join([str(PYTHON.parent), os.environ.get("PATH", "")])
     command = [str(PYTHON), *arguments, *sys.argv[2:]]

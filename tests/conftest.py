@@ -29,6 +29,21 @@ settings.register_profile(
 settings.load_profile("quick")
 
 
+def pytest_collection_modifyitems(items):
+    """Workers take the files in order.
+
+    While one builds the starter and compiles the kernels for the first file, the others have the updater's
+    tests, which need neither. The core's files come last, since they are short and so even out the end.
+    """
+
+    def rank(item):
+        folder = item.path.relative_to(Path(__file__).parent).parts[0]
+        return 0 if item.path == first else {"updater": 1, "core": 3}.get(folder, 2)
+
+    first = items[0].path if items else None
+    items.sort(key=rank)
+
+
 @pytest.fixture(scope="session", autouse=True)
 def _away_from_the_users_data(tmp_path_factory):
     """Whatever a test or its subprocesses take for the default data folder is a scratch folder."""

@@ -68,6 +68,15 @@ def copy_of(home, target):
     return target
 
 
+def warm_copy_of(home, target):
+    """With the models that earlier tests have evaluated."""
+    for model in home.glob("cache/*/*.json"):
+        copy = target / model.relative_to(home)
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(model, copy)
+    return copy_of(home, target)
+
+
 def plant(starter_home, target):
     """The starter; q1 with two good papers and a swapped one; and q2, which adds one and withdraws one."""
     home = copy_of(starter_home, target)

@@ -57,6 +57,7 @@ def test_another_version_redoes_only_the_system_whose_data_differ(done):
     assert names(reply, reused=False) == {frozenset({"methanol", "water"})}
 
 
+@pytest.mark.slow
 def test_a_killed_worker_is_replaced_and_a_killed_run_resumes(done, plant_home, tmp_path):
     home = made_measurements.copy_of(plant_home, tmp_path)
 
@@ -80,6 +81,7 @@ def test_a_killed_worker_is_replaced_and_a_killed_run_resumes(done, plant_home, 
     assert set(stored(home)) <= set(stored(done[0]))
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_gives_the_same_models(done, plant_home, tmp_path):
     home, contact = made_measurements.copy_of(plant_home, tmp_path / "home"), tmp_path / "scheduler.json"
     with ExitStack() as stack:

@@ -160,6 +160,7 @@ def test_diff_gives_the_moves_that_a_flash_shows(tde):
     assert (move["old"]["basis"], move["new"]["basis"]) == ("pre-evaluated", "experimental")
 
 
+@pytest.mark.slow
 def test_models_do_not_depend_on_the_order_of_sets(plant_home, tmp_path, monkeypatch):
     found = set()
     for seed in "12":

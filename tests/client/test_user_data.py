@@ -28,7 +28,7 @@ NEW = "CCCCC(C)(F)COCC(C)C"
 
 @pytest.fixture(scope="module")
 def shared_home(plant_home, tmp_path_factory):
-    return made.copy_of(plant_home, tmp_path_factory.mktemp("own"))
+    return made.warm_copy_of(plant_home, tmp_path_factory.mktemp("own"))
 
 
 @pytest.fixture
@@ -108,6 +108,7 @@ def test_added_data_are_used_and_old_receipts_packages_and_the_archive_stay(
     assert "changed: user data" in elsewhere.error and "were never here" in elsewhere.out
 
 
+@pytest.mark.slow
 def test_a_helper_process_sees_the_same_data(run, home, vle):
     stamp = run("data", "add", vle, *PAIR, "--source", "Our lab", "--at", "q1", "--json").json["stamp"]
     job = {

@@ -24,7 +24,7 @@ def guarded(plant_home, tmp_path_factory):
     for flag, token in (("--token-file", READER), ("--change-token-file", KEEPER)):
         (folder / flag[2:]).write_text(f"{token}\r\n", encoding="utf-8-sig")
         options += [flag, folder / flag[2:]]
-    home = made_measurements.copy_of(plant_home, folder / "home")
+    home = made_measurements.warm_copy_of(plant_home, folder / "home")
     with running.server(home, *options, "--log-level", "debug") as server:
         access = dict(zip(("certificate", "key"), authority.issue("simulator"), strict=True))
         yield server, access | {"ca": authority.file, "token": READER}

@@ -191,6 +191,7 @@ def test_a_package_that_cannot_be_preloaded_stops_the_server(plant_home):
     assert outcome.code and "unknown compound 'watter'" in outcome.err
 
 
+@pytest.mark.slow
 def test_replicas_share_the_calls_and_one_may_be_killed(watched, plant_home, tmp_path):
     home = made_measurements.copy_of(plant_home, tmp_path)
     T = np.linspace(200, 300, 20)

@@ -20,11 +20,12 @@ TDE_UPDATE = [sys.executable, "-c", "from tde_updater.cli import main; main()"]
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux")
 
 
-def test_200_kills(subscriber, publisher, tmp_path, record_property):
+@pytest.mark.parametrize("kills", [20, pytest.param(200, marks=pytest.mark.slow)])
+def test_kills_in_each_stage(subscriber, publisher, tmp_path, kills, record_property):
     latest = publisher.archive.current().digest
-    landed = killing.campaign(subscriber, tmp_path / "victim", latest, kills_per_stage=50, seed=1)
+    landed = killing.campaign(subscriber, tmp_path / "victim", latest, kills_per_stage=kills // 4, seed=1)
     record_property("kills", dict(landed))
-    assert landed.total() >= 200
+    assert landed.total() >= kills
 
 
 @linux_only
@@ -66,7 +67,7 @@ def sweep(tmp_path_factory):
     return run
 
 
-@pytest.mark.parametrize("kind", ["once", "full"])
+@pytest.mark.parametrize("kind", ["once", pytest.param("full", marks=pytest.mark.slow)])
 def test_each_write_of_an_update_fails_in_turn(sweep, home, publisher, tmp_path, kind, record_property):
     publisher.enrol(home)
     publisher.renew()  # so that the subscription is written too
@@ -75,6 +76,7 @@ def test_each_write_of_an_update_fails_in_turn(sweep, home, publisher, tmp_path,
     assert outcome["writes"] > outcome["failures"] > 30
 
 
+@pytest.mark.slow
 def test_the_disk_fills_at_each_write_of_the_first_use(sweep, tmp_path, record_property):
     (tmp_path / "nothing").mkdir()
     outcome = sweep("first_use", tmp_path / "nothing", tmp_path / "victim", "full")
@@ -82,6 +84,7 @@ def test_the_disk_fills_at_each_write_of_the_first_use(sweep, tmp_path, record_p
     assert outcome["failures"] > 30
 
 
+@pytest.mark.slow
 def test_the_disk_fills_at_each_write_of_publishing_and_rotating(sweep, publisher, tmp_path, record_property):
     site, victim = publisher.channel.parent, tmp_path / "victim"
     publisher.enrol(site / "subscriber", str(sites.copy(publisher.channel, victim / "channel")))

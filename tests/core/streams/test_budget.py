@@ -11,7 +11,10 @@ POLAR = Recipe(("methanol", "water", "acetone"), "nrtl")
 GAS = Recipe(("methane", "propane"), "peng-robinson")
 
 
-@pytest.mark.parametrize(("recipe", "z", "T"), [(POLAR, [0.3, 0.5, 0.2], 315.0), (GAS, [0.2, 0.8], 270.0)])
+@pytest.mark.parametrize(
+    ("recipe", "z", "T"),
+    [pytest.param(POLAR, [0.3, 0.5, 0.2], 315.0, marks=pytest.mark.slow), (GAS, [0.2, 0.8], 270.0)],
+)
 def test_the_uncertainty_matches_monte_carlo(evaluator, recipe, z, T):
     package = open_package(evaluator, recipe)
     linear = flash(package, z, True, T=T, vapor_fraction=0.0)

@@ -47,12 +47,7 @@ def serving():
 @pytest.fixture(scope="session")
 def site(serving, plant_home, tmp_path_factory):
     """A test that changes its user data must undo that."""
-    home = made_measurements.copy_of(plant_home, tmp_path_factory.mktemp("web"))
-    if (plant_home / "cache").exists():
-        shutil.copytree(
-            plant_home / "cache", home / "cache", ignore=shutil.ignore_patterns("*.????????????*")
-        )
-    with serving(home) as site:
+    with serving(made_measurements.warm_copy_of(plant_home, tmp_path_factory.mktemp("web"))) as site:
         yield site
 
 
