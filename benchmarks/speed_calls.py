@@ -36,12 +36,14 @@ TEN = [
     "hexane",
     "acetonitrile",
 ]
+# The echo gets every setting of gRPC that makes our own calls quicker.
+AS_OURS = [("grpc.enable_retries", 0), ("grpc.enable_channelz", 0)]
 
 
 def _echo(pipe):
-    server = grpc.server(ThreadPoolExecutor(4))
+    server = grpc.server(ThreadPoolExecutor(4), options=AS_OURS)
     handler = grpc.unary_unary_rpc_method_handler(lambda request, context: request)
-    server.add_generic_rpc_handlers([grpc.method_handlers_generic_handler("Echo", {"Echo": handler})])
+    server.add_registered_method_handlers("Echo", {"Echo": handler})
     port = server.add_insecure_port("127.0.0.1:0")
     server.start()
     pipe.send(port)
@@ -50,16 +52,17 @@ def _echo(pipe):
 
 def over_grpc(evaluator):
     (T, p), context = cubic_states(), multiprocessing.get_context("spawn")
-    some, (ours, theirs) = list(zip(T.tolist(), p.tolist(), strict=True))[:500], context.Pipe()
+    some, (ours, theirs) = list(zip(T.tolist(), p.tolist(), strict=True))[:100], context.Pipe()
     context.Process(target=_echo, args=(theirs,), daemon=True).start()
-    echo = grpc.insecure_channel(f"127.0.0.1:{ours.recv()}").unary_unary("/Echo/Echo")
+    channel = grpc.insecure_channel(f"127.0.0.1:{ours.recv()}", AS_OURS)
+    echo = channel.unary_unary("/Echo/Echo", _registered_method=True)
     with (
         running.server(data_folder()) as server,
         tde_client.connect(server.address) as far,
         tde_client.connect() as near,
     ):
         remote, local = far.package(ALKANES[:5]), near.package(ALKANES[:5])
-        stub = streams_pb2_grpc.StreamServiceStub(grpc.insecure_channel(server.address))
+        stub = streams_pb2_grpc.StreamServiceStub(grpc.insecure_channel(server.address, AS_OURS))
         handle = stub.OpenPackage(streams_pb2.OpenPackageRequest(package={"compounds": ALKANES[:5]})).package
         requests = [
             streams_pb2.FlashRequest(package=handle, z=FIVE, temperature=[t], pressure=[P]) for t, P in some
@@ -68,6 +71,7 @@ def over_grpc(evaluator):
             "10,000 states in one call",
             Runner("in process", lambda: local.flash(FIVE, T=T, p=p).h),
             Runner("over gRPC", lambda: remote.flash(FIVE, T=T, p=p).h, 0.0),
+            rounds=15,
             clock=time.perf_counter,
         ) & race(
             "One state in each call",
@@ -77,6 +81,7 @@ def over_grpc(evaluator):
                 "by the client",
                 lambda: np.array([len(remote.flash(FIVE, T=t, p=P).failures) for t, P in some]),
             ),
+            rounds=60,
             clock=time.perf_counter,
         )
 

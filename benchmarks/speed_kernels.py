@@ -14,9 +14,10 @@ from flash_mixtures import ALKANES, REFINERY
 from racing import Runner, race
 from thermopack.cubic import cubic
 
+from tde_core.constants import R
 from tde_core.equilibrium import flashes
 from tde_core.evaluation import tables
-from tde_core.models import liquid, table
+from tde_core.models import curves, liquid, table
 from tde_core.streams.package import assemble
 
 STATES, FOR_SLOW_PEERS = 10_000, 200
@@ -119,23 +120,35 @@ def peng_robinson(evaluator, count):
     )
 
 
+def vle_nrtl(package, b, alpha):
+    """With Antoine equations through three of our vapor pressures, and our liquid volumes at 345 K."""
+    T, (Tcs, pcs, omegas) = (
+        np.array([330.0, 345.0, 360.0]),
+        package.table[:, [table.TC, table.PC, table.OMEGA]].T,
+    )
+    antoines, volumes = [], []
+    for pure, pc, mass in zip(package.pures, pcs, package.table[:, table.MOLAR_MASS], strict=True):
+        ln = np.log(curves.values(pure.model("vaporPressure"), T) / pc)
+        first, product, third = np.linalg.solve(np.column_stack([T, np.ones(3), -ln]), T * ln)
+        antoines.append([first, first * third - product, third])
+        volumes.append(1e6 * mass / float(curves.values(pure.model("liquidMassDensity"), T[1])))
+    pures = {"tcs": Tcs, "pcs": pcs / 1000, "omegas": omegas, "psat_coeffs": antoines, "vl": volumes}
+    phases = {"vapor_model": "ideal", "liquid_model": "activity", "activity": "nrtl"}
+    return vle.System.from_arrays(**pures, **phases, aij=(R * b).tolist(), alpha=alpha.tolist())
+
+
 def nrtl(evaluator):
     package = assemble(evaluator, POLAR, "nrtl", "ideal")
-    models, (a, b, alpha) = package.table.copy(), np.zeros((3, len(POLAR), len(POLAR)))
+    models, (b, alpha) = package.table.copy(), np.zeros((2, len(POLAR), len(POLAR)))
     for (i, j), model in package.pairs.items():
-        # Only the two terms that every peer has.
+        # Only τ = b/T, which every peer has.
         named = dict(zip(liquid.PARAMETER_NAMES["nrtl"], model.parameters, strict=False))
-        A, B = np.array([named["A12"], named["A21"]]), np.array([named["B12"], named["B21"]])
+        named |= {"B12": named["A12"], "B21": named["A21"]}
         tables.set_pair(models, i, j, [value * (name[0] in "ABa") for name, value in named.items()])
-        a[[i, j], [j, i]], b[[i, j], [j, i]], alpha[[i, j], [j, i]] = (
-            A - B,
-            B * liquid.T_CENTRE,
-            named["alpha"],
-        )
+        b[i, j], b[j, i] = named["B12"] * liquid.T_CENTRE, named["B21"] * liquid.T_CENTRE
+        alpha[i, j] = alpha[j, i] = named["alpha"]
     constants, correlations = thermo.ChemicalConstantsPackage.from_IDs(POLAR)
-    excess = thermo.NRTL(
-        T=300.0, xs=POLAR_FEED.tolist(), tau_as=a.tolist(), tau_bs=b.tolist(), alpha_cs=alpha.tolist()
-    )
+    excess = thermo.NRTL(T=300.0, xs=POLAR_FEED.tolist(), tau_bs=b.tolist(), alpha_cs=alpha.tolist())
     phase = thermo.GibbsExcessLiquid(
         correlations.VaporPressures,
         correlations.VolumeLiquids,
@@ -145,6 +158,7 @@ def nrtl(evaluator):
     )
     gas = thermo.IdealGas(HeatCapacityGases=correlations.HeatCapacityGases)
     flasher = thermo.FlashVLN(constants, correlations, gas=gas, liquids=[phase, phase])
+    system = vle_nrtl(package, b, alpha)
     random = np.random.default_rng(0)
     T, p = random.uniform(330, 365, STATES), random.uniform(0.8e5, 1.2e5, STATES)
 
@@ -153,15 +167,26 @@ def nrtl(evaluator):
             [flasher.flash(zs=POLAR_FEED.tolist(), P=P, VF=0).T for P in p[:FOR_SLOW_PEERS].tolist()]
         )
 
+    def vle_splits():
+        found = system.flash_pt_batch(T, p / 1000, POLAR_FEED, warm_start=False, parallel=False)
+        return np.where(found.two_phase, found.beta, 0)
+
+    def vle_bubbles():
+        return system.bubble_temperature_batch(
+            np.tile(POLAR_FEED, (STATES, 1)), p / 1000, parallel=False
+        ).value
+
     # thermo has its own vapor pressures.
     return race(
         "NRTL TP flash, 4 components",
         Runner("opentde", lambda: split(models, POLAR_FEED, T=T, p=p)),
         Runner("thermo", lambda: thermo_splits(flasher, POLAR_FEED, T, p), 0.01),
+        Runner("vle-thermo, with no stability test", vle_splits, 0.01),
     ) & race(
         "NRTL bubble temperature, 4 components",
         Runner("opentde", lambda: solved(models, POLAR_FEED, p=p, vapor_fraction=0 * p)[:, 0]),
         Runner("thermo", bubbles, 0.05),
+        Runner("vle-thermo, with no stability test", vle_bubbles, 0.05),
     )
 
 
