@@ -51,8 +51,8 @@ def call(
 
 def _reply_width(request: Any, width: int) -> int:
     """At most so many numbers for each state."""
-    each = 2 * width**2 if ".dmol" in getattr(request, "property", "").lower() else 11 + 4 * width
-    return each * (5 + width * (width + 1) // 2 if getattr(request, "budget", False) else 2)
+    each = max(columns.property_width(getattr(request, "property", ""), width), columns.flash_width(width))
+    return each * max(2, columns.copies(request, width))
 
 
 def _append(whole: Any, part: Any) -> None:

@@ -48,6 +48,27 @@ def take(field: Sequence[float]) -> NDArray[np.float64]:
     return np.array(field[:] if len(field) < 32 else field, np.float64)
 
 
+def property_width(name: str, compounds: int) -> int:
+    """At most so many numbers for a state of a phase's property, against the limits."""
+    return 2 * compounds * (compounds if ".dmol" in name.lower() else 1)
+
+
+def flash_width(compounds: int) -> int:
+    return 11 + 4 * compounds
+
+
+def copies(request: Message, compounds: int) -> int:
+    """How many times a request about a package counts each number of its result, against the limits.
+
+    An uncertainty has a part for each compound and pair. A part that is not sent takes a quarter of the memory.
+    """
+    with_parts = 6 + compounds * (compounds + 1) // 2
+    if getattr(request, "budget", False):
+        return with_parts
+    has_doubts = getattr(request, "uncertainty", False) or getattr(request, "variations", None)
+    return max(2, with_parts // 4) if has_doubts else 1
+
+
 def _head(number: int, length: int) -> bytes:
     return _varint(number << 3 | _LENGTH_DELIMITED) + _varint(length)
 

@@ -25,7 +25,7 @@ from tde_core.evaluation.cache import ModelCache
 from tde_core.evaluation.evaluator import Evaluator
 from tde_core.models.model import Model
 from tde_core.streams import correlated_properties
-from tde_core.streams.package import MAX_COMPOUNDS, Package, assemble, choice, distinct, gas_choice
+from tde_core.streams.package import Package, assemble, choice, distinct, gas_choice, require_count
 
 # A helper takes about this long to start, in seconds.
 _WORTH_HELPING = 8.0
@@ -89,7 +89,8 @@ def evaluate_all(evaluator: Evaluator, recipe: Recipe, folder: Path) -> Iterator
 
 
 def _steps(evaluator: Evaluator, recipe: Recipe) -> Iterator[tuple[str, Callable[[], object]]]:
-    for identifier in recipe.compounds[:MAX_COMPOUNDS]:
+    require_count(recipe.compounds)
+    for identifier in recipe.compounds:
         yield evaluator.resolve(identifier).name, partial(evaluator.pure, identifier)
     pures, places = distinct(evaluator, recipe.compounds)
     model = choice(evaluator, [pures[i] for i in places], recipe.model)[0]

@@ -179,10 +179,14 @@ def on_equation(model: str, pure: Pure) -> Package:
     return Package(model, (pure,), {}, "as asked", model)
 
 
-def distinct(evaluator: Evaluator, identifiers: Sequence[str]) -> tuple[tuple[Pure, ...], list[int]]:
-    """The compounds, and their places in the order of their keys."""
+def require_count(identifiers: Sequence[str]) -> None:
     if not 0 < len(identifiers) <= MAX_COMPOUNDS:
         raise InvalidInput(f"compounds: a package takes 1 to {MAX_COMPOUNDS}, not {len(identifiers)}")
+
+
+def distinct(evaluator: Evaluator, identifiers: Sequence[str]) -> tuple[tuple[Pure, ...], list[int]]:
+    """The compounds, and their places in the order of their keys."""
+    require_count(identifiers)
     pures = tuple(map(evaluator.pure, identifiers))
     places = sorted(range(len(pures)), key=lambda i: pures[i].compound.key)
     for i, j in combinations(places, 2):

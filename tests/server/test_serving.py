@@ -3,6 +3,7 @@
 import socket
 
 import grpc
+import numpy as np
 import pytest
 from google.rpc import error_details_pb2
 from grpc_health.v1 import health_pb2, health_pb2_grpc
@@ -10,6 +11,7 @@ from grpc_reflection.v1alpha.proto_reflection_descriptor_database import ProtoRe
 from grpc_status import rpc_status
 
 import running
+from tde_api import columns
 from tde_api.v1 import common_pb2, pure_pb2, pure_pb2_grpc, streams_pb2, streams_pb2_grpc
 
 
@@ -92,6 +94,22 @@ def test_columns_that_do_not_fit_are_named(channel, fields, words):
         streams_pb2_grpc.StreamServiceStub(channel).Flash, streams_pb2.FlashRequest(**usual | fields)
     )
     assert found[0] == "INVALID_ARGUMENT" and words in found[2]
+
+
+def test_too_many_states_or_compounds_are_refused_before_any_work(channel):
+    pure = pure_pb2.GetPurePropertyRequest(compound="water", property="vaporPressure")
+    flash = streams_pb2.FlashRequest(package={"compounds": ["methanol", "water"]}, z=[1, 1], pressure=[1e5])
+    for request in (pure, flash):
+        columns.put(request, temperature=np.ones(1_000_001))
+    crowd = streams_pb2.OpenPackageRequest(package={"compounds": 101 * ["watr"]})
+    streams = streams_pb2_grpc.StreamServiceStub(channel)
+    for call, request, words in (
+        (pure_pb2_grpc.PureServiceStub(channel).GetPureProperty, pure, "up to 1,000,000 states"),
+        (streams.Flash, flash, "up to 1,000,000 states"),
+        (streams.OpenPackage, crowd, "1 to 100"),
+    ):
+        code, _, message = failure_of(call, request)
+        assert code == "INVALID_ARGUMENT" and words in message
 
 
 def test_bytes_that_are_no_request_are_refused(channel):

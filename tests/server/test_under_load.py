@@ -19,6 +19,7 @@ from tde_client import splitting
 from tde_core import interruption
 from tde_core.errors import Busy
 from tde_core.evaluation import cache
+from tde_server.batches import Room
 
 GASES = ["methane", "propane"]
 
@@ -127,6 +128,22 @@ def test_an_interrupted_evaluation_leaves_nothing_behind(tmp_path):
         thread.submit(interruption.watch, lambda: False)
         thread.submit(fetch, models, "unwanted").result()
     assert (models.evaluations, models.waiting) == (0, 0) and fetch(models, "unwanted")
+
+
+def test_large_batches_take_turns_and_a_waiting_one_can_be_cancelled():
+    room = Room(10)
+
+    def enter(numbers):
+        interruption.watch(lambda: False)
+        with room.taken(numbers):
+            return "entered"
+
+    with ThreadPoolExecutor(1) as thread:
+        with room.taken(6):
+            with pytest.raises(interruption.Interrupted):
+                thread.submit(enter, 5).result()
+            assert thread.submit(enter, 4).result()
+        assert thread.submit(enter, 11).result()
 
 
 def test_memory_is_bounded_and_what_was_dropped_comes_back_from_disk(tmp_path):

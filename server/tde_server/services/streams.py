@@ -1,6 +1,7 @@
 """StreamService: the calculations."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager
 from typing import Any
 
 from tde_api import columns
@@ -24,49 +25,51 @@ def flash(library: Library, request: streams_pb2.FlashRequest) -> streams_pb2.Fl
     fields = {name: sent[field] for name, field in columns.FIELDS.items() if field in sent}
     if sent.keys().isdisjoint(_OF_UNCERTAINTY) and (reply := _one_flash(opened, sent.get("z", ()), fields)):
         return reply
-    given = batch(count, {"z": sent.get("z", ())}, fields, (11 + 4 * count) * _copies(request, count))
-    wants_uncertainty, variations = with_budget or "uncertainty" in sent, dict(sent.get("variations", ()))
-    found = flashing.flash(opened.package, given.pop("z"), given, wants_uncertainty, variations)
-    return flash_response(opened, found, with_budget)
+    width = columns.flash_width(count) * columns.copies(request, count)
+    with batch(count, {"z": sent.get("z", ())}, fields, width) as given:
+        wants_uncertainty, variations = with_budget or "uncertainty" in sent, dict(sent.get("variations", ()))
+        found = flashing.flash(opened.package, given.pop("z"), given, wants_uncertainty, variations)
+        return flash_response(opened, found, with_budget)
 
 
 def get_single_phase_property(
     library: Library, request: streams_pb2.GetSinglePhasePropertyRequest
 ) -> streams_pb2.GetSinglePhasePropertyResponse:
     opened = library.open(request.package)
-    found = single_phase.single_phase_property(
-        opened.package,
-        request.property,
-        request.phase,
-        **_states(opened.package, request, x=request.x),
-        with_uncertainty=request.uncertainty or request.budget,
-        basis=request.basis,
-        variations=dict(request.variations),
-    )
-    budget = _budget(opened.package, found) if request.budget else []
-    return streams_pb2.GetSinglePhasePropertyResponse(
-        values=messages.shaped(found), budget=budget, stamp=opened.stamp
-    )
+    with _states(opened.package, request, x=request.x) as given:
+        found = single_phase.single_phase_property(
+            opened.package,
+            request.property,
+            request.phase,
+            **given,
+            with_uncertainty=request.uncertainty or request.budget,
+            basis=request.basis,
+            variations=dict(request.variations),
+        )
+        budget = _budget(opened.package, found) if request.budget else []
+        return streams_pb2.GetSinglePhasePropertyResponse(
+            values=messages.shaped(found), budget=budget, stamp=opened.stamp
+        )
 
 
 def get_two_phase_property(
     library: Library, request: streams_pb2.GetTwoPhasePropertyRequest
 ) -> streams_pb2.GetTwoPhasePropertyResponse:
     opened = library.open(request.package)
-    given = _states(opened.package, request, first=request.first, second=request.second)
-    found = single_phase.two_phase_property(
-        opened.package,
-        request.property,
-        (request.first_phase, request.second_phase),
-        given["T"],
-        given["p"],
-        (given["first"], given["second"]),
-        request.uncertainty or request.budget,
-    )
-    budget = _budget(opened.package, found) if request.budget else []
-    return streams_pb2.GetTwoPhasePropertyResponse(
-        values=messages.shaped(found), budget=budget, stamp=opened.stamp
-    )
+    with _states(opened.package, request, first=request.first, second=request.second) as given:
+        found = single_phase.two_phase_property(
+            opened.package,
+            request.property,
+            (request.first_phase, request.second_phase),
+            given["T"],
+            given["p"],
+            (given["first"], given["second"]),
+            request.uncertainty or request.budget,
+        )
+        budget = _budget(opened.package, found) if request.budget else []
+        return streams_pb2.GetTwoPhasePropertyResponse(
+            values=messages.shaped(found), budget=budget, stamp=opened.stamp
+        )
 
 
 def trace_envelope(
@@ -99,16 +102,9 @@ def _one_flash(
     return one_state.flash(opened.package, z[:], given, lambda found: flash_response(opened, found))
 
 
-def _copies(request: Any, count: int) -> int:
-    """How many times a reply holds each number."""
-    if request.budget:
-        return 6 + count * (count + 1) // 2
-    return 2 if request.uncertainty or getattr(request, "variations", None) else 1
-
-
-def _states(package: Package, request: Any, **amounts: Any) -> dict[str, Floats]:
+def _states(package: Package, request: Any, **amounts: Any) -> AbstractContextManager[dict[str, Floats]]:
     count = len(package.pures)
-    width = 2 * count * (count if "." in request.property else 1) * _copies(request, count)
+    width = columns.property_width(request.property, count) * columns.copies(request, count)
     return batch(count, amounts, {"T": request.temperature, "p": request.pressure}, width)
 
 

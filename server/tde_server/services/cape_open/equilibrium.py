@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from tde_api import columns
 from tde_api.v1 import cape_open_pb2 as api
 from tde_core.constants import Floats
 from tde_core.equilibrium import flashes
@@ -42,18 +43,19 @@ def calc_equilibrium(library: Library, request: api.CalcEquilibriumRequest) -> a
     specifications, opened = _specifications(request), library.open(request.package)
     package, count = opened.package, len(opened.package.pures)
     fields = {name: specification.values for name, specification in specifications.items()}
-    given = batch(count, {"fraction": request.fraction}, fields, 22 + 8 * count)
-    z = in_moles(package, given.pop("fraction"), request.basis)
-    with np.errstate(all="ignore"):
-        molar_mass: Floats = (z * [pure.molar_mass for pure in package.pures]).sum(axis=1) / z.sum(axis=1)
-    for name in given.keys() & {"h", "s", "v", "u"}:
-        given[name] = given[name] * (
-            molar_mass if single_phase.is_mass_basis(specifications[name].basis) else 1
-        )
-    found = flashing.flash(package, z, given, request.uncertainty)
-    if request.solution_type.lower() == "normal" and "vapor_fraction" in given:
-        found = flashing.without(found, flashing.is_retrograde(package, z, given, found))
-    return api.CalcEquilibriumResponse(result=flash_replies.flash_response(opened, found))
+    width = columns.flash_width(count) * max(2, columns.copies(request, count))
+    with batch(count, {"fraction": request.fraction}, fields, width) as given:
+        z = in_moles(package, given.pop("fraction"), request.basis)
+        with np.errstate(all="ignore"):
+            molar_mass: Floats = (z * [pure.molar_mass for pure in package.pures]).sum(axis=1) / z.sum(axis=1)
+        for name in given.keys() & {"h", "s", "v", "u"}:
+            given[name] = given[name] * (
+                molar_mass if single_phase.is_mass_basis(specifications[name].basis) else 1
+            )
+        found = flashing.flash(package, z, given, request.uncertainty)
+        if request.solution_type.lower() == "normal" and "vapor_fraction" in given:
+            found = flashing.without(found, flashing.is_retrograde(package, z, given, found))
+        return api.CalcEquilibriumResponse(result=flash_replies.flash_response(opened, found))
 
 
 def _specifications(request: Request) -> dict[str, api.Specification]:

@@ -1,11 +1,13 @@
 """ICapeThermoPropertyRoutine."""
 
 from collections.abc import Iterable
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from tde_api import columns
 from tde_api.v1 import cape_open_pb2 as api
 from tde_core.constants import Floats
 from tde_core.errors import InvalidInput, NotAvailable
@@ -54,15 +56,15 @@ def calc_single_phase_prop(
     library: Library, request: api.CalcSinglePhasePropRequest
 ) -> api.CalcSinglePhasePropResponse:
     opened, phase = library.open(request.package), request.phase
-    given = _states(opened.package, request, request.properties, fraction=phase.fraction)
-    state = (given["T"], given["p"], in_moles(opened.package, given["fraction"], phase.basis))
-    results = [
-        single_phase.single_phase_property(
-            opened.package, name, phase.label, *state, request.uncertainty, request.basis
-        )
-        for name in request.properties
-    ]
-    return api.CalcSinglePhasePropResponse(results=map(messages.shaped, results), stamp=opened.stamp)
+    with _states(opened.package, request, request.properties, fraction=phase.fraction) as given:
+        state = (given["T"], given["p"], in_moles(opened.package, given["fraction"], phase.basis))
+        results = [
+            single_phase.single_phase_property(
+                opened.package, name, phase.label, *state, request.uncertainty, request.basis
+            )
+            for name in request.properties
+        ]
+        return api.CalcSinglePhasePropResponse(results=map(messages.shaped, results), stamp=opened.stamp)
 
 
 def calc_two_phase_prop(
@@ -70,18 +72,24 @@ def calc_two_phase_prop(
 ) -> api.CalcTwoPhasePropResponse:
     opened, first, second = library.open(request.package), request.first, request.second
     package = opened.package
-    given = _states(package, request, request.properties, first=first.fraction, second=second.fraction)
-    amounts = (
-        in_moles(package, given["first"], first.basis),
-        in_moles(package, given["second"], second.basis),
-    )
-    results = [
-        single_phase.two_phase_property(
-            package, name, (first.label, second.label), given["T"], given["p"], amounts, request.uncertainty
+    with _states(package, request, request.properties, first=first.fraction, second=second.fraction) as given:
+        amounts = (
+            in_moles(package, given["first"], first.basis),
+            in_moles(package, given["second"], second.basis),
         )
-        for name in request.properties
-    ]
-    return api.CalcTwoPhasePropResponse(results=map(messages.shaped, results), stamp=opened.stamp)
+        results = [
+            single_phase.two_phase_property(
+                package,
+                name,
+                (first.label, second.label),
+                given["T"],
+                given["p"],
+                amounts,
+                request.uncertainty,
+            )
+            for name in request.properties
+        ]
+        return api.CalcTwoPhasePropResponse(results=map(messages.shaped, results), stamp=opened.stamp)
 
 
 def calc_and_get_ln_phi(library: Library, request: api.CalcAndGetLnPhiRequest) -> api.CalcAndGetLnPhiResponse:
@@ -93,18 +101,18 @@ def calc_and_get_ln_phi(library: Library, request: api.CalcAndGetLnPhiRequest) -
         for flag, (field, suffix) in _LN_PHI.items()
         if request.flags & flag
     }
-    given = _states(opened.package, request, wanted.values(), mole_numbers=request.mole_numbers)
-    response, moles = api.CalcAndGetLnPhiResponse(stamp=opened.stamp), given["mole_numbers"]
-    for field, name in wanted.items():
-        found = single_phase.single_phase_property(
-            opened.package, name, request.phase, given["T"], given["p"], moles
-        )
-        if field == "ln_phi_dn":
-            found = replace(
-                found, values=replace(found.values, value=found.values.value / moles.sum(axis=1)[:, None])
+    with _states(opened.package, request, wanted.values(), mole_numbers=request.mole_numbers) as given:
+        response, moles = api.CalcAndGetLnPhiResponse(stamp=opened.stamp), given["mole_numbers"]
+        for field, name in wanted.items():
+            found = single_phase.single_phase_property(
+                opened.package, name, request.phase, given["T"], given["p"], moles
             )
-        getattr(response, field).CopyFrom(messages.shaped(found))
-    return response
+            if field == "ln_phi_dn":
+                found = replace(
+                    found, values=replace(found.values, value=found.values.value / moles.sum(axis=1)[:, None])
+                )
+            getattr(response, field).CopyFrom(messages.shaped(found))
+        return response
 
 
 def in_moles(package: Package, amounts: Floats, basis: str) -> Floats:
@@ -115,9 +123,11 @@ def in_moles(package: Package, amounts: Floats, basis: str) -> Floats:
     )
 
 
-def _states(package: Package, request: Any, names: Iterable[str], **amounts: Any) -> dict[str, Floats]:
+def _states(
+    package: Package, request: Any, names: Iterable[str], **amounts: Any
+) -> AbstractContextManager[dict[str, Floats]]:
     count = len(package.pures)
-    width = sum(4 * count * (count if "." in name else 1) for name in names)
+    width = sum(columns.property_width(name, count) for name in names) * columns.copies(request, count)
     if not width:
         raise InvalidInput("properties: give at least one")
     return batch(count, amounts, {"T": request.temperature, "p": request.pressure}, width)
