@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from tde_core.archive.content import DataSet
 from tde_core.archive.snapshot import Snapshot
-from tde_core.evaluation.binary import reading
+from tde_core.evaluation.binary import pre_evaluated, reading
 from tde_core.evaluation.pure import quantities
 
 _OF_EQUILIBRIA = ("temperature", "pressure", "fraction", "molality", "concentration", "ratio")
@@ -44,6 +44,12 @@ def _on(snapshot: Snapshot, data: DataSet) -> Iterator[str]:
                 yield f"No evaluation uses a mixture's {name.lower()}."
         if data.phase_names == {"Gas"}:
             yield "No evaluation uses the properties of a mixed gas."
+        subjects = {model.subject for model in snapshot.pair_models(*data.compounds)}
+        if any(pre_evaluated.standing(snapshot, data.compounds, subject) for subject in subjects):
+            yield (
+                "This pair has pre-evaluated models, which cannot take further data. If yours support a model of"
+                " the same property, a fit to them alone replaces it. Import its papers to have both."
+            )
     else:
         # CoolProp takes seconds to load.
         from tde_core.evaluation.pure import reference

@@ -80,6 +80,11 @@ def test_measurements_in_the_archive_take_their_place(tde):
     assert all(source["doi"].startswith("10.0000/made") for source in model["sources"])
 
 
+def test_whoever_adds_data_is_told_that_they_replace_it(tde, home):
+    assert tde("data", "template", "vle", "-o", home / "vle.csv").code == 0
+    assert "a fit to them alone replaces it" in tde("data", "add", home / "vle.csv", home=home).out
+
+
 def test_they_do_not_outlive_the_rejection_or_withdrawal_of_a_paper(tde, home):
     doi = a_paper_behind(home)
     assert tde(*BOILING, home=home).json["basis"] == "pre-evaluated"

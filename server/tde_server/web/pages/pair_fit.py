@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 
 from tde_core.errors import InvalidInput, NotAvailable
-from tde_core.evaluation.binary import measurements, on_demand
+from tde_core.evaluation.binary import measurements, on_demand, pre_evaluated
 from tde_core.evaluation.binary.options import Options
 from tde_core.evaluation.binary.results import Fitted
 from tde_core.evaluation.results import Pure
@@ -44,12 +44,14 @@ def page(visit: Visit) -> Page:
         for one in fit.sets:
             points.setdefault(one.quantity, {}).setdefault(equation, 0)
             points[one.quantity][equation] += one.used
+    keys = [compound.key for compound in shown.compounds]
     body = visit.render(
         "pair_fit.html",
         shown=shown,
         job=job,
         run=run,
         is_live=is_live,
+        is_pre_evaluated=bool(pre_evaluated.standing(visit.evaluator.snapshot, keys)),
         points=points,
         equations={name: pair_pages.equation_of(fit.model) for name, fit in fits.items() if fit.model},
         kinds=_KINDS,

@@ -1,8 +1,8 @@
 """The first page: compounds and mixtures by name, formula, substructure and the kinds of their data."""
 
 from tde_core.archive import kinds, search
-from tde_core.compounds.identity import Compound
 from tde_core.errors import AmbiguousCompound, InvalidInput, UnknownCompound
+from tde_core.evaluation.binary import pre_evaluated
 from tde_server.web.pages.subjects import address
 from tde_server.web.visit import Page, Visit
 
@@ -21,7 +21,7 @@ def page(visit: Visit) -> Page:
             found, hint = _without_data(visit, list(query.texts))
     body = visit.render(
         "search.html",
-        found=found and [(one, _link(visit, one.compounds)) for one in found[:_SHOWN]],
+        found=found and [_row(visit, one) for one in found[:_SHOWN]],
         has_more=len(found or ()) > _SHOWN,
         hint=hint,
         kinds=("", *kinds.KINDS),
@@ -57,6 +57,9 @@ def _without_data(visit: Visit, texts: list[str]) -> tuple[list[search.Found], s
         return [], str(error)
 
 
-def _link(visit: Visit, compounds: list[Compound]) -> str:
-    path = {1: "/compound", 2: "/pair"}.get(len(compounds), "/data/sets")
-    return visit.link(path, c=[address(compound) for compound in compounds])
+def _row(visit: Visit, found: search.Found) -> tuple[search.Found, str, bool]:
+    """With its link, and whether it is pre-evaluated."""
+    keys = [compound.key for compound in found.compounds]
+    path = {1: "/compound", 2: "/pair"}.get(len(keys), "/data/sets")
+    link = visit.link(path, c=[address(compound) for compound in found.compounds])
+    return found, link, not found.values and bool(pre_evaluated.standing(visit.evaluator.snapshot, keys))
