@@ -1,6 +1,6 @@
 """Predicts the binary data of papers that were left out, beside thermo's Dortmund UNIFAC and ChemSep's NRTL.
 
-    TDE_HOME=<folder with the ThermoML Archive> python benchmarks/binary_left_out.py [--fold N] [--most N]
+    TDE_HOME=<folder with the ThermoML Archive> python benchmarks/binary_left_out.py [--folds N ...] [--most N]
 
 A set is one paper, pair and property. Its deviation is the mean over its points: relative, but for excess
 enthalpy a share of the set's peak, and for compositions that of ln(x₁/x₂). "Measured" means that another
@@ -14,7 +14,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 from binary_peers import Peers
-from folds import REPORTED_FOLD, WithoutFold
+from folds import WithoutFold
 
 from tde_core.archive.store import Archive
 from tde_core.compounds import structure
@@ -29,6 +29,8 @@ from tde_core.home import data_folder
 from tde_core.streams import pairs
 from tde_core.streams.flashing import flash
 
+# The constants were set on folds 0 to 2. One fold alone has too few enthalpies that two papers measured.
+REPORTED_FOLDS = (3, 4, 5)
 BUBBLE, HIGH = "bubble pressure", "bubble pressure above 1 MPa"
 SERIES = "excess enthalpy, Redlich-Kister"
 QUANTITIES = {
@@ -226,8 +228,9 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("--fold", type=int, default=REPORTED_FOLD)
-    parser.add_argument("--most", type=int, default=10**6, help="pairs besides those with VLE or enthalpies")
+    parser.add_argument("--folds", type=int, nargs="+", default=REPORTED_FOLDS, help="each left out in turn")
+    parser.add_argument("--most", type=int, default=400, help="a fold's pairs without VLE or enthalpies")
     arguments = parser.parse_args()
     everything = {BUBBLE, HIGH, SERIES, LLE, SLE, *QUANTITIES.values()}
-    print("\n".join(table(run(arguments.fold, arguments.most, everything))))
+    found = [score for fold in arguments.folds for score in run(fold, arguments.most, everything)]
+    print("\n".join(table(found)))

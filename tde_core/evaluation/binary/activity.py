@@ -30,9 +30,9 @@ _SPANS = {"D": 120.0, "E": 200.0}
 # With no data, the equation should follow the prediction far more closely than that is believed.
 _FOLLOWING = 10.0
 # Left-out papers miss a fit by so many times what its own data suggest.
-_CAUTION = 2.5
+_CAUTION = 3.3
 # UNIFAC's errors have long tails, so that 95 % of them need a wider interval than their usual size gives.
-_WARINESS = 1.3
+_WARINESS = 1.5
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,7 @@ class _Problem:
         # UNIFAC knows nothing of very cold or very hot liquids.
         self._T_middle = (np.clip(np.median(measured), 270, 420) + usual) / 2 if len(measured) else usual
         self._extent = float(np.ptp(measured)) if len(measured) else 0.0
-        self._span = (min([0.87 * self._T_middle, *measured]), max([1.15 * self._T_middle, *measured]))
+        self._span = (min([0.87 * self._T_middle, *measured]), max([1.25 * self._T_middle, *measured]))
         self.expected = Expectation(pair.pures, self._T_middle)
         self._miscibility = Miscibility(pair.sets, pair.envelope, self.expected, self._span)
         self.may_split = self._miscibility.may_split
@@ -119,7 +119,7 @@ class _Problem:
     def result(self, trial: _Trial) -> Fitted:
         form, fit = trial.form, trial.fit
         parameters, covariance = form.parameters(fit.parameters), form.covariance(fit.covariance)
-        span = (0.8 * self._T_middle, 1.25 * self._T_middle)
+        span = (0.85 * self._T_middle, 1.35 * self._T_middle)
         model = Model(form.equation, tuple(parameters.tolist()), as_rows(covariance), "predicted", span)
         found = account.fitted(model, self.data, Observations(self.data).parts, self._errors, fit)
         assert found.model is not None
@@ -209,8 +209,7 @@ class _Problem:
 
 
 def _usual_temperature(pair: PairData) -> float:
-    """Between room temperature and where the mixture boils."""
+    """Room temperature, where UNIFAC knows enthalpies best, moved a little towards the boiling points."""
     boiling = [model.value for pure in pair.pures if (model := pure.models.get("normalBoilingPoint"))]
-    return float(
-        min(np.clip(np.mean([300.0, 300.0, *boiling]), 290, 360), 0.85 * screening.critical_temperature(pair))
-    )
+    usual = np.clip(np.mean([300.0] * 6 + boiling), 290, 320)
+    return float(min(usual, 0.85 * screening.critical_temperature(pair)))

@@ -26,6 +26,8 @@ _SCAN = np.linspace(-2.5, 2.5, 21)
 _FLOOR, _FLOOR_SHARE = 0.002, 0.03
 # Left-out papers miss a fit by so many times what its own data suggest.
 _CAUTION = 2.5
+# The errors of k have long tails, so that 95 % of them need a wider interval than their usual size gives.
+_WARINESS = 1.4
 
 
 def evaluate(pair: PairData, options: Options) -> Fitted:
@@ -76,7 +78,7 @@ def evaluate(pair: PairData, options: Options) -> Fitted:
     model = Model(
         CUBIC,
         tuple(parameters(fit.parameters).tolist()),
-        as_rows(np.einsum("fp,fg,gq->pq", matrix, covariance, matrix)),
+        as_rows(np.einsum("fp,fg,gq->pq", matrix, _WARINESS**2 * covariance, matrix)),
         "predicted",
         notes=() if observed.parts else (f"No data: {expected.note}.",),
     )

@@ -15,7 +15,7 @@ from tde_core.prediction.unifac import Unifac
 from tde_core.prediction.unifac_groups import DORTMUND, NIST_KT, NIST_MODIFIED, ORIGINAL
 
 _X = np.array([0, 0.03, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 0.97, 1])
-_T_STEP = 0.11
+_T_STEP = 0.08
 _BOTH = fractions(_X)
 # Each profile is scaled so that an error of 1 in ln γ∞ of a symmetric mixture has a length of 1.
 _OF_VALUES = 1 / np.sqrt(np.sum(_BOTH**4))
@@ -24,11 +24,13 @@ _OF_ENERGIES = 1 / np.sqrt(np.sum(_BOTH.prod(axis=1)))
 # The mean of the methods in the first group that applies, and how much wider its errors are.
 _GROUPS = (((DORTMUND, NIST_MODIFIED), 1.0), ((NIST_KT, ORIGINAL), 1.6))
 # Standard errors in ln γ∞, and in its slope and curvature against T₀/T: a constant, and a share of its size.
-_CONSTANT, _SHARE = np.array([0.08, 0.2, 1.0]), np.array([0.09, 0.17, 0.3])
+_CONSTANT, _SHARE = np.array([0.08, 0.16, 0.7]), np.array([0.09, 0.14, 0.25])
 # Further errors: for each polar group beyond so many, and for each heavy atom beyond so many.
 _OF_POLAR_GROUPS, _OF_ATOMS = (0.35, 1.5), (0.04, 14)
 _UNGUIDED = np.array([3.0, 3.0, 6.0])
 _ASYMMETRY = 0.8
+# The usual slope of an unforeseen Gᴱ/RT against T₀/T, as a share of its size.
+_ENTHALPIC = 0.6
 
 
 class Expectation:
@@ -69,12 +71,12 @@ class Expectation:
         if profile is None and not self.methods:
             # Nothing is predicted: expect a roughly symmetric, roughly regular solution.
             values, slopes, curvatures = found
-            gibbs = self._energies(values.reshape(len(values), -1, 2) / _OF_VALUES)
             lopsided = (values - values[:, ::-1]) / (2 * _ASYMMETRY)
-            parts = (values, slopes - 0.6 * gibbs, curvatures)
+            parts = (values, slopes - _ENTHALPIC * self._gibbs(values), curvatures)
             return np.hstack([lopsided, *(part / s for part, s in zip(parts, self.spreads, strict=True))])
-        wanted = profile or self.profile
-        return np.hstack([(a - b) / s for a, b, s in zip(found, wanted, self.spreads, strict=True)])
+        values, slopes, curvatures = (a - b for a, b in zip(found, profile or self.profile, strict=True))
+        parts = (values, slopes - _ENTHALPIC * self._gibbs(values), curvatures)
+        return np.hstack([part / s for part, s in zip(parts, self.spreads, strict=True)])
 
     @staticmethod
     def ends(profile: list[Floats]) -> tuple[float, float]:
@@ -87,6 +89,9 @@ class Expectation:
         warm, middle, cold = energies[:, 0], energies[:, 1], energies[:, 2]
         values = layers[:, 1].reshape(len(layers), -1) * _OF_VALUES
         return [values, (cold - warm) / (2 * _T_STEP), (cold - 2 * middle + warm) / _T_STEP**2]
+
+    def _gibbs(self, values: Floats) -> Floats:
+        return self._energies(values.reshape(len(values), -1, 2) / _OF_VALUES)
 
     @staticmethod
     def _energies(ln_gamma: Floats) -> Floats:

@@ -32,10 +32,15 @@ class Miscibility:
         expected: Expectation,
         span: tuple[float, float],
     ) -> None:
-        self._T = np.linspace(*span, _TEMPERATURES)
+        self._span, (self._T, self._step) = span, np.linspace(*span, _TEMPERATURES, retstep=True)
         liquids = [one for one in data if one.kind not in (LLE, SLE) and not one.kind.startswith("critical")]
         states, _ = stacked(usable(liquids))
-        self.mixes = self._measured(states[np.isfinite(states[:, [T, X]]).all(axis=1)])
+        states = states[np.isfinite(states[:, [T, X]]).all(axis=1)]
+        # A gap could otherwise open at a measured isotherm, and close before the next of these temperatures.
+        for at, node in enumerate(self._T):
+            if len(near := states[np.abs(states[:, T] - node) <= self._step / 2, T]):
+                self._T[at] = np.quantile(near, 0.5, method="lower")
+        self.mixes = self._measured(states)
         self.may_split = envelope.exists
         is_predicted = np.zeros((len(self._T), 1), bool)
         if envelope.exists:
@@ -66,7 +71,7 @@ class Miscibility:
         return np.asarray(np.hstack([ridge, split]) * (_STIFFNESS * stiffness))
 
     def fault(self, phases: Phases) -> str:
-        if binodal.gap_counts(phases, np.linspace(self._T[0], self._T[-1], 13)).max() > 1:
+        if binodal.gap_counts(phases, np.linspace(*self._span, 13)).max() > 1:
             return "it gives two separate miscibility gaps"
         if (binodal.stabilities(binodal.on_grid(phases, self._T, _GRID), _GRID)[0][self.mixes] < 0).any():
             return "it splits a liquid that is known to mix"
@@ -79,5 +84,5 @@ class Miscibility:
         is_near = (np.abs(states[:, X] - x[:, None]) < _WIDEST_STEP / 2) & (states[:, X] % 1 > 0)
         coldest = np.where(is_near, states[:, T], np.inf).min(axis=1, initial=np.inf)
         hottest = np.where(is_near, states[:, T], 0).max(axis=1, initial=0)
-        half_step, grid = (self._T[1] - self._T[0]) / 2, self._T[:, None]
+        half_step, grid = self._step / 2, self._T[:, None]
         return np.asarray(is_covered & (grid > coldest - half_step) & (grid < hottest + half_step))

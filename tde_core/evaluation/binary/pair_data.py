@@ -6,11 +6,11 @@ from itertools import compress
 import numpy as np
 
 from tde_core.archive.snapshot import Snapshot
-from tde_core.evaluation.binary import reading, series
+from tde_core.evaluation.binary import phase_rule, reading, series
 from tde_core.evaluation.binary.consistency import SWAPPED
 from tde_core.evaluation.binary.envelope import Envelope
 from tde_core.evaluation.binary.excesses import Excesses
-from tde_core.evaluation.binary.measurements import ACTIVITY, LLE, SLE, VLE, Measurements, P, T, X
+from tde_core.evaluation.binary.measurements import ACTIVITY, LLE, SLE, VLE, Measurements, P, T, X, usable
 from tde_core.evaluation.results import Pure
 
 TWO_LIQUIDS = "inside the measured region of two liquids"
@@ -27,7 +27,8 @@ class PairData:
             for wanted in (False, True)
         )
         found += [one.rejected(series.MIRRORED) for one in mirrored]
-        self.envelope = Envelope(found, pures[0].molar_mass / pures[1].molar_mass)
+        found = [part for one in found for part in phase_rule.checked(one)]
+        self.envelope = Envelope(usable(found), pures[0].molar_mass / pures[1].molar_mass)
         self.excesses = Excesses(snapshot, pures, found)
         found = [part for one in found for part in self._placed(one)]
         found = [one.rejected("" if one.reason else self.excesses.fault(one)) for one in found]

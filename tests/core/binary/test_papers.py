@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from tde_core.archive.store import Archive
-from tde_core.evaluation.binary import compositions, on_demand
+from tde_core.evaluation.binary import binodal, compositions, on_demand
 from tde_core.evaluation.binary.consistency import SWAPPED, WRONG_ENDS
 from tde_core.evaluation.binary.series import MIRRORED
 from tde_core.evaluation.cache import ModelCache
@@ -76,6 +76,11 @@ def test_special_points(papers, names, kind, T, tolerance):
     diagrams = Diagrams(pairs.evaluate(papers, names))
     found = [*diagrams.isobar(101325.0).points, *diagrams.condensed().points]
     assert [point.T for point in found if point.kind == kind] == [pytest.approx(T, abs=tolerance)]
+
+
+@pytest.mark.parametrize("names", [("p-xylene", "hexane"), ("pyridine", "toluene")])
+def test_a_ternary_entered_as_a_pair_does_not_split_it(papers, names):
+    assert binodal.gap_counts(pairs.evaluate(papers, names).phases, np.array([298.15])) == 0
 
 
 def test_methane_and_propane_take_peng_robinson(papers):

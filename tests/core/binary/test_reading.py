@@ -1,8 +1,10 @@
 import numpy as np
 import pytest
 
+from tde_core.archive.content import Phase
 from tde_core.evaluation.binary.measurements import LLE, VLE, P, T, X, Y
 from tde_core.evaluation.binary.pair_data import TWO_LIQUIDS, PairData
+from tde_core.evaluation.binary.phase_rule import MANY_COMPOSITIONS
 from tde_core.models import curves
 
 SPLITTING = [1.5, 1.3, 3.0, 3.0, 0, 0, 0.3]
@@ -83,6 +85,21 @@ def test_the_two_liquids_are_told_apart_whatever_the_papers_call_them(bench):
     for one in read(made).sets:
         assert one.kind == LLE
         assert ((one.states[:, X] - 0.5) * (one.states[:, Y] - 0.5) < 0).all()
+
+
+def test_a_table_with_many_tie_lines_at_one_state_is_no_miscibility_gap(bench):
+    made, phases = bench("toluene", "hexane"), ("Liquid mixture 1", "Liquid mixture 2")
+    made.publish("a", phases, ("Mole fraction", np.linspace(0.1, 0.9, 8), phases[0], 0), ("Temperature", 298))
+    found = read(made)
+    assert [one.reason for one in found.sets] == [MANY_COMPOSITIONS]
+    assert not found.envelope.exists
+
+
+def test_a_three_phase_line_is_left_out_of_a_liquidus(bench):
+    made, x = bench("methanol", "hexane"), np.array([0.99, 0.97, 0.95, 0.8, 0.6, 0.4, 0.2])
+    melting, phases = [175, 174, 173, 172, 172, 172, 172], ("Liquid", Phase("Crystal", made.keys[0]))
+    made.publish("a", phases, ("Mole fraction", x, "Liquid", 0), ("Temperature", melting))
+    assert {one.reason: len(one) for one in read(made).sets} == {"": 3, MANY_COMPOSITIONS: 4}
 
 
 def test_the_envelope_keeps_a_single_phase_property_out_of_the_gap(bench):
