@@ -72,6 +72,11 @@ class Snapshot:
             if _content(record, DataSet).citation == citation.hash
         ]
 
+    def paper_terms(self, doi: str) -> list[str]:
+        """Those that `paper` reads."""
+        term = f"doi:{doi.lower()}"
+        return [term, *(f"cites:{citation.hash[:16]}" for citation in self.records(term))]
+
     def compounds(self, field: Field, text: str) -> list[Compound]:
         found = [_content(record, Compound) for record in self.records(f"{field}:{text}")]
         if field == "key":

@@ -10,6 +10,7 @@ from typing import Any
 from tde_core.archive.content import DataSet
 from tde_core.archive.records import Record, system_term
 from tde_core.archive.snapshot import Snapshot
+from tde_core.evaluation.binary import series
 from tde_core.evaluation.engine import engine_version
 from tde_core.evaluation.precomputed import Store
 from tde_core.precomputing import jobs
@@ -102,7 +103,10 @@ class Run:
             return [system_term(keys), f"key:{keys[0]}", *self._reactions[keys[0]]]
         # A pre-evaluated model depends on whether the archive has its papers.
         behind = sorted({doi for model in self._snapshot.pair_models(*keys) for doi in model.dois})
-        return [system_term(keys), system_term(keys, "models"), *(f"doi:{doi}" for doi in behind)]
+        terms = [system_term(keys), system_term(keys, "models"), *(f"doi:{doi}" for doi in behind)]
+        # The check for swapped components reads a paper's tables of other pairs.
+        compared = {series.paper_to_compare(self._snapshot, data) for data in self._snapshot.data_sets(*keys)}
+        return terms + [term for doi in sorted(compared - {""}) for term in self._snapshot.paper_terms(doi)]
 
     def _fingerprint_of(self, keys: System) -> str:
         """A data set's hash covers its citation, and a pair's fingerprint those of its compounds."""

@@ -1,4 +1,5 @@
 import json
+import shutil
 import sqlite3
 import subprocess
 import sys
@@ -6,11 +7,15 @@ import time
 from contextlib import ExitStack, closing
 
 import grpc
+import numpy as np
 import psutil
 import pytest
 
 import made_measurements
 import running
+from made_measurements import METHANOL, TEMPERATURE, WATER
+from tde_core.archive.content import Column
+from tde_core.evaluation.binary.series import MIRRORED
 
 SYSTEMS = ("methanol + water", "water + toluene", "acetone + water", "acetone + methanol")
 ASKED = ("precompute", *SYSTEMS, "--json")
@@ -55,6 +60,27 @@ def test_the_models_serve_later_calls_and_are_those_evaluated_on_demand(done, pl
 def test_another_version_redoes_only_the_system_whose_data_differ(done):
     reply = running.run(done[0], "tde", *ASKED, "--workers", 1, "--at", "q1").json
     assert names(reply, reused=False) == {frozenset({"methanol", "water"})}
+
+
+def test_a_pair_is_judged_by_its_papers_other_tables_and_redone_when_they_change(done, tmp_path):
+    def enthalpies(partner, named):
+        x = np.linspace(0.1, 0.9, 9)
+        enthalpy = Column("property", "Excess molar enthalpy (molar enthalpy of mixing)", "J/mol", "Liquid")
+        fraction = Column("variable", "Mole fraction", "", "Liquid", named)
+        table = [(enthalpy, -3000 * x * (1 - x) * (1.6 - 1.2 * x), 10), (fraction, x, 0.001)]
+        return made_measurements.paper(9, (partner, WATER), [*table, (TEMPERATURE, 298.15, 0.01)])
+
+    home = shutil.copytree(done[0], tmp_path / "home")
+    others = ["LFQSCWFLJHTTHZ-UHFFFAOYSA-N", "BDERNNFJNOPAEC-UHFFFAOYSA-N", "KFZMGEQAYNKOFK-UHFFFAOYSA-N"]
+    for version, tables, is_rejected in (
+        ("alone", [enthalpies(METHANOL, WATER)], False),
+        ("in-a-series", [enthalpies(other, other) for other in others], True),
+    ):
+        made_measurements.add_version(home, version, *tables)
+        reply = running.run(home, "tde", "precompute", SYSTEMS[0], "--workers", 1, "--json").json
+        assert names(reply, reused=False, basis="experimental") == {frozenset({"methanol", "water"})}
+        served = running.run(home, "tde", "evaluate", "methanol", "water", "--json")
+        assert "Evaluating" not in served.err and (MIRRORED in served.out) == is_rejected
 
 
 @pytest.mark.slow

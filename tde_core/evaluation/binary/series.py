@@ -17,9 +17,13 @@ _FEWEST_TABLES, _FEWEST_POINTS = 3, 7
 _CLEAR_LEAN = 0.08
 
 
+def paper_to_compare(snapshot: Snapshot, data: DataSet) -> str:
+    """The DOI of the paper whose other tables `is_mirrored` reads, if it reads any."""
+    return snapshot.citation(data.citation).doi if abs(_lean(data)) >= _CLEAR_LEAN else ""
+
+
 def is_mirrored(snapshot: Snapshot, data: DataSet) -> bool:
-    lean, doi = _lean(data), snapshot.citation(data.citation).doi
-    if abs(lean) < _CLEAR_LEAN or not doi:
+    if not (doi := paper_to_compare(snapshot, data)):
         return False
     paper = [record.content for record in snapshot.paper(doi) if isinstance(record.content, DataSet)]
     # A table of densities with the same mole fractions has end points, which decide for both.
@@ -40,7 +44,7 @@ def is_mirrored(snapshot: Snapshot, data: DataSet) -> bool:
         is_odd = all((_subject(other) == shared) != (_subject(data) == shared) for other in series)
         if len({frozenset(other.compounds) for other in series}) >= _FEWEST_TABLES and is_odd:
             # The numbers as typed lean the same way, so what they stand for leans the other.
-            leans = np.array([_lean(other) for other in series]) * np.sign(lean)
+            leans = np.array([_lean(other) for other in series]) * np.sign(_lean(data))
             if leans.min() > 0 and np.median(leans) > _CLEAR_LEAN:
                 return True
     return False
