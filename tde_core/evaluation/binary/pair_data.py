@@ -7,13 +7,14 @@ import numpy as np
 
 from tde_core.archive.snapshot import Snapshot
 from tde_core.evaluation.binary import phase_rule, reading, series
-from tde_core.evaluation.binary.consistency import SWAPPED
+from tde_core.evaluation.binary.consistency import SWAPPED, WRONG_ENDS
 from tde_core.evaluation.binary.envelope import Envelope
 from tde_core.evaluation.binary.excesses import Excesses
 from tde_core.evaluation.binary.measurements import ACTIVITY, LLE, SLE, VLE, Measurements, P, T, X, usable
 from tde_core.evaluation.results import Pure
 
 TWO_LIQUIDS = "inside the measured region of two liquids"
+MISNAMED = "it seems to be of other compounds: the paper's densities miss those of the pure liquids"
 _MAX_PRESSURE = 5.2e6
 
 
@@ -32,13 +33,18 @@ class PairData:
         self.excesses = Excesses(snapshot, pures, found)
         found = [part for one in found for part in self._placed(one)]
         found = [one.rejected("" if one.reason else self.excesses.fault(one)) for one in found]
-        # An excess property has no end points to show a swap, but the paper's other tables do.
+        # An excess property has no end points to show a swap or a wrong compound, but the paper's other tables do.
         swapped = {one.citation for one in found if one.reason == SWAPPED}
+        densities = [one for one in found if one.kind == "density"]
+        misnamed = {one.citation for one in densities if one.reason == WRONG_ENDS}
+        misnamed -= {one.citation for one in usable(densities)}
         boiled = {one.citation for one in found if one.kind == VLE}
         self.sets: list[Measurements] = []
         for one in found:
             if one.citation in swapped and one.kind.startswith("excess"):
                 one = one.rejected(f"{SWAPPED}, as the paper's other tables show")
+            elif one.citation in misnamed and one.kind.startswith("excess"):
+                one = one.rejected(MISNAMED)
             is_derived = (one.states[:, X] % 1 > 0) & (one.kind == ACTIVITY and one.citation in boiled)
             self.sets += one.without(is_derived, "derived from the paper's vapor-liquid data")
 

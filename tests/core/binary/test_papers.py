@@ -6,6 +6,7 @@ import pytest
 from tde_core.archive.store import Archive
 from tde_core.evaluation.binary import binodal, compositions, on_demand
 from tde_core.evaluation.binary.consistency import SWAPPED, WRONG_ENDS
+from tde_core.evaluation.binary.pair_data import MISNAMED
 from tde_core.evaluation.binary.series import MIRRORED
 from tde_core.evaluation.cache import ModelCache
 from tde_core.evaluation.evaluator import Evaluator
@@ -128,6 +129,13 @@ def test_swapped_enthalpies_are_seen_from_the_papers_other_tables(papers, doi, s
             own = [one for one in fit.sets if one.doi == doi]
             assert any(one.reason == MIRRORED for one in own) == is_swapped
             assert any(one.used for one in own) != is_swapped
+
+
+def test_the_enthalpies_of_a_misnamed_compound_fall_with_its_densities(papers):
+    """The propyl formate of the paper of 2006 is methyl propanoate. That of 2008 is what it says."""
+    fits = on_demand.pair_properties(papers, *map(papers.pure, ["propyl formate", "1,4-dichlorobutane"]))
+    fates = {one.doi: one.reason for one in fits["excessEnthalpy"].sets}
+    assert fates == {"10.1016/j.jct.2006.10.008": MISNAMED, "10.1016/j.jct.2008.10.007": ""}
 
 
 def test_esters_entered_as_their_isomers_miss_the_pure_densities(papers):
