@@ -45,6 +45,7 @@ def test_the_file_is_small_and_holds_models_but_no_measurements():
     contents = [record.content for record in shipped.records()]
     models = [one for one in contents if isinstance(one, PairModel)]
     assert shipped.FILE.stat().st_size <= 5e6 and not any(isinstance(one, DataSet) for one in contents)
+    assert len({model.compounds for model in models if model.subject == PHASES}) >= 5000
     for model in models:
         assert all(doi.startswith("10.") for doi in model.dois) and model.compounds[0] < model.compounds[1]
         assert sum(source["used"] for source in model.sources) >= shipping.LEAST_POINTS
