@@ -11,7 +11,7 @@ from tde_core.errors import NotAvailable
 from tde_core.evaluation.binary import account, screening
 from tde_core.evaluation.binary.expectation import Expectation
 from tde_core.evaluation.binary.forms import Form
-from tde_core.evaluation.binary.measurements import ENTHALPY, LLE, SLE, T, stacked, usable
+from tde_core.evaluation.binary.measurements import ACTIVITY, ENTHALPY, LLE, SLE, T, stacked, usable
 from tde_core.evaluation.binary.miscibility import Miscibility
 from tde_core.evaluation.binary.observations import Observations
 from tde_core.evaluation.binary.options import Options
@@ -82,6 +82,10 @@ class _Problem:
         self._extent = float(np.ptp(measured)) if len(measured) else 0.0
         self._span = (min([0.87 * self._T_middle, *measured]), max([1.25 * self._T_middle, *measured]))
         self.expected = Expectation(pair.pures, self._T_middle)
+        # Enthalpies and γ∞ say little of Gᴱ in the middle, yet an equation would bend there to fit their details.
+        self._is_anchored = bool(
+            self.expected.methods and self._kinds and self._kinds <= {ACTIVITY, ENTHALPY}
+        )
         self._miscibility = Miscibility(pair.sets, pair.envelope, self.expected, self._span)
         self.may_split = self._miscibility.may_split
 
@@ -174,12 +178,14 @@ class _Problem:
 
         def residuals(free: Floats) -> correlated.Residuals:
             phases = self._bound(form, free)
-            watched = stiffness and form.equation != "wilson"
+            penalties = [self.expected.anchor(phases) if self._is_anchored else np.zeros((len(free), 0))]
+            if stiffness and form.equation != "wilson":
+                penalties.append(self._miscibility.penalties(phases, stiffness))
             return correlated.Residuals(
                 observed.deviations(phases, len(free)),
                 tightness * self.expected.distances(phases),
                 form.prior(free),
-                self._miscibility.penalties(phases, stiffness) if watched else np.zeros((len(free), 0)),
+                np.hstack(penalties),
             )
 
         if self._kinds == {SLE}:

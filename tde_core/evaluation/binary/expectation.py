@@ -31,6 +31,8 @@ _UNGUIDED = np.array([3.0, 3.0, 6.0])
 _ASYMMETRY = 0.8
 # The usual slope of an unforeseen Gᴱ/RT against T₀/T, as a share of its size.
 _ENTHALPIC = 0.6
+# How much more closely than ln γ an anchored Gᴱ follows the prediction, and its degrees of freedom.
+_ANCHORING, _ANCHOR_FREEDOM = 6.0, 30.0
 
 
 class Expectation:
@@ -77,6 +79,12 @@ class Expectation:
         values, slopes, curvatures = (a - b for a, b in zip(found, profile or self.profile, strict=True))
         parts = (values, slopes - _ENTHALPIC * self._gibbs(values), curvatures)
         return np.hstack([part / s for part, s in zip(parts, self.spreads, strict=True)])
+
+    def anchor(self, phases: Phases) -> Floats:
+        """Trials × entries that hold Gᴱ to the prediction, and give way as in Student's distribution."""
+        moved = self._gibbs(self.profile_of(phases)[0] - self.profile[0]) * _ANCHORING / self.spreads[0]
+        squares = np.sum(moved**2, axis=1, keepdims=True) / _ANCHOR_FREEDOM + 1e-12
+        return np.asarray(moved * np.sqrt(np.log1p(squares) / squares))
 
     @staticmethod
     def ends(profile: list[Floats]) -> tuple[float, float]:

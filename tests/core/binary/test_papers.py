@@ -84,6 +84,15 @@ def test_a_ternary_entered_as_a_pair_does_not_split_it(papers, names):
     assert binodal.gap_counts(pairs.evaluate(papers, names).phases, np.array([298.15])) == 0
 
 
+@pytest.mark.parametrize(
+    ("names", "T"), [(("tetrahydrofuran", "water"), 336.8), (("1-propanol", "heptane"), 357.8)]
+)
+def test_enthalpies_and_one_dilute_end_do_not_bend_the_middle(papers, names, T):
+    """The archive has no boiling point of these pairs. Both boil near their azeotropes over a wide range."""
+    found = boiling(papers, names, [0.5])
+    assert found.T[0] == pytest.approx(T, abs=2)
+
+
 def test_methane_and_propane_take_peng_robinson(papers):
     fitted = pairs.evaluate(papers, ["methane", "propane"]).fitted
     assert (fitted.model.equation, fitted.model.basis) == ("peng-robinson", "experimental")
