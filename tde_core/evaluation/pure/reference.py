@@ -22,6 +22,8 @@ _ERROR_TERMS = 10
 _DILUTE = 1e-6
 # Below this pressure, in Pa, CoolProp's saturation curves can be far from its own equations.
 _FAINT = 30.0
+# So near Tc, as a share of it, the vanishing enthalpy of vaporization is noisy enough to spoil a whole series.
+_BLURRED = 1e-5
 
 
 def fluid_name(compound: Compound) -> str | None:
@@ -34,9 +36,10 @@ def models(fluid: str) -> dict[str, Model]:
     state = CoolProp.AbstractState("HEOS", fluid)
     Tc, pc, vc = state.T_critical(), state.p_critical(), 1 / state.rhomolar_critical()
     low = max(state.Ttriple(), state.Tmin())
-    T = Tc - (Tc - low) * NODES**2
-    p, density, enthalpy, vapor = np.array([_saturated(state, t) for t in T]).T
-    near_Tc = np.exp((T / Tc - 1) / 0.02)
+    rows = np.array([(t, *_saturated(state, t)) for t in Tc - (Tc - low) * NODES**2])
+    # Within microkelvins of Tc, CoolProp may take the vapor for the liquid.
+    T, p, density, enthalpy, vapor = rows[rows[:, 3] > 0].T.copy()
+    near_Tc, is_clear = np.exp((T / Tc - 1) / 0.02), 1 - T / Tc > _BLURRED
     found = {
         "criticalTemperature": constant(Tc, 0.001 * Tc, "reference"),
         "criticalPressure": constant(pc, 0.006 * pc, "reference"),
@@ -48,7 +51,11 @@ def models(fluid: str) -> dict[str, Model]:
             Form("saturation-series", Tc, low, Tc, 0.03), T, density, 0.002, 0.02 * near_Tc
         ),
         "heatOfVaporization": _following(
-            Form("vaporization-series", Tc, low, Tc, 0.05), T, enthalpy, 0.006, 0.04 * near_Tc
+            Form("vaporization-series", Tc, low, Tc, 0.05),
+            T[is_clear],
+            enthalpy[is_clear],
+            0.006,
+            0.04 * near_Tc[is_clear],
         ),
         "vaporNonideality": _nonideality(state, low, T, p, vapor),
         **_liquid_derivatives(state, low),
