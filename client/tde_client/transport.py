@@ -37,7 +37,12 @@ class Transport:
         )
 
     def call(self, request: Message, response: type[Response]) -> Response:
-        return _read(self._open().reply(method_of(request), request.SerializeToString()), response)
+        """Of a method that streams its replies, the last."""
+        method = method_of(request)
+        if method.server_streaming:
+            *_, last = self.replies(method, [request], response)
+            return last
+        return _read(self._open().reply(method, request.SerializeToString()), response)
 
     def replies(
         self, method: MethodDescriptor, requests: Iterable[Message], response: type[Response]

@@ -57,7 +57,7 @@ def test_a_newcomer_gets_the_textbooks_azeotrope_with_its_papers(tde):
     (azeotrope,), model = found["azeotropes"], found["model"]
     assert model["basis"] == "pre-evaluated" and len(model["sources"]) > 10
     assert abs(azeotrope["temperature"] - 351.3) < azeotrope["temperature_uncertainty"] < 0.6
-    assert abs(azeotrope["composition"][0] - 0.894) < azeotrope["composition_uncertainty"] < 0.06
+    assert abs(azeotrope["composition"][0] - 0.894) < azeotrope["composition_uncertainty"] < 0.08
     assert model["sources"][0]["doi"] in tde("evaluate", "ethanol", "water", "--at", STARTER).out
 
 

@@ -207,7 +207,7 @@ def test_a_thermoml_file_stands_in_for_the_archives_copy_of_its_paper(run, home,
     checked = run("data", "check", tmp_path / "ours.xml", "--json").json["systems"][0]["comparisons"][0]
     assert [paper["doi"] for paper in checked["literature"]] == ["10.0000/made.4"]
     added = run("data", "add", tmp_path / "ours.xml", "--json").json
-    assert "stand in" in added["warnings"][0]
+    assert "stand in" in added["warnings"][-1]
     sets = run("data", "list", "water", "methanol", "--json").json["data_sets"]
     assert [(one["own"], one["points"]) for one in sets if one["doi"] == "10.0000/made.2"] == [
         (True, 3),
@@ -229,7 +229,7 @@ def test_warnings_for_data_that_count_twice_or_not_at_all(run, vle, tmp_path):
 def test_each_template_can_be_added(run, tmp_path, kind):
     run("data", "template", kind, "-o", tmp_path / "t.csv")
     added = run("data", "add", tmp_path / "t.csv", "--json").json
-    assert added["data_sets"] and not added["warnings"]
+    assert added["data_sets"] and all("has pre-evaluated models" in text for text in added["warnings"])
     assert "exists" in run("data", "template", "-o", tmp_path / "t.csv").error
 
 

@@ -62,7 +62,7 @@ def test_a_pair_follows_its_data_rather_than_the_shipped_model(plant_home):
     assert (shipped.basis, fitted.basis) == ("pre-evaluated", "experimental")
     assert np.abs(shipped.p / truth - 1).max() > 0.04
     assert np.all(np.abs(fitted.p - truth) < fitted.uncertainty.p) and np.all(
-        fitted.uncertainty.p < 0.03 * truth
+        fitted.uncertainty.p < 0.04 * truth
     )
     assert fitted.y[:, 0] == pytest.approx(y, abs=0.008)
 

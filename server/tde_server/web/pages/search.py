@@ -17,8 +17,8 @@ def page(visit: Visit) -> Page:
         query = _query(visit)
         with visit.reading("q", "formula", "substructure", "components"):
             found = None if visit.errors else search.search(visit.evaluator.snapshot, query, _SHOWN + 1)
-        if found == [] and query == search.Query(query.texts):
-            found, hint = _without_data(visit, list(query.texts))
+        if found is not None and query == search.Query(query.texts):
+            found, hint = _with_the_named(visit, list(query.texts), found)
     body = visit.render(
         "search.html",
         found=found and [_row(visit, one) for one in found[:_SHOWN]],
@@ -49,12 +49,17 @@ def _query(visit: Visit) -> search.Query:
     )
 
 
-def _without_data(visit: Visit, texts: list[str]) -> tuple[list[search.Found], str]:
-    """What no source describes can still be predicted."""
+def _with_the_named(
+    visit: Visit, texts: list[str], found: list[search.Found]
+) -> tuple[list[search.Found], str]:
+    """What no source describes can still be predicted or pre-evaluated."""
     try:
-        return [search.Found([visit.evaluator.resolve(text) for text in texts], {}, 0)], ""
+        named = [visit.evaluator.resolve(text) for text in texts]
     except (UnknownCompound, AmbiguousCompound) as error:
-        return [], str(error)
+        return found, "" if found else str(error)
+    keys = {compound.key for compound in named}
+    is_listed = any(keys <= {compound.key for compound in one.compounds} for one in found)
+    return found if is_listed else [search.Found(named, {}, 0), *found], ""
 
 
 def _row(visit: Visit, found: search.Found) -> tuple[search.Found, str, bool]:
