@@ -1,6 +1,6 @@
 """A version of the archive without a tenth of its papers, to be scored on that tenth.
 
-A paper's fold follows from its DOI alone. Tune on TUNING_FOLD; report REPORTED_FOLD.
+A paper's fold follows from its DOI alone. The pure compounds are tuned on TUNING_FOLD, and report REPORTED_FOLD.
 """
 
 import functools
