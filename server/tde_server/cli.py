@@ -8,6 +8,7 @@ from typing import Any
 
 import click
 
+from tde_core.errors import TdeError
 from tde_server import access
 from tde_updater import terminal
 
@@ -84,7 +85,13 @@ def command(**given: Any) -> None:
     os.environ.setdefault("GRPC_VERBOSITY", "NONE")
     from tde_server import running
 
-    running.serve(running.Settings(**given))
+    try:
+        running.serve(running.Settings(**given))
+    except (TdeError, OSError) as error:
+        if given["log_format"] != "json":
+            raise
+        logging.getLogger("tde_server").error("%s", error)
+        sys.exit(1)
     logging.shutdown()
     sys.stdout.flush()
     # A thread may be deep in a fit or the compiler. None of them has anything to save.

@@ -2,8 +2,11 @@
 
 import json
 import logging
+import sys
+import threading
 from collections.abc import Iterator
 from datetime import UTC, datetime
+from typing import Any
 
 import prometheus_client
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
@@ -17,7 +20,28 @@ log = logging.getLogger("tde_server.calls")
 _SECONDS = (0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10, 60)
 
 
-class JsonFormatter(logging.Formatter):
+def set_up_logs(level: str, is_json: bool) -> None:
+    """Warnings and uncaught exceptions go through the log too: Python would write them as plain text."""
+    logging.captureWarnings(True)
+    sys.excepthook = _log_uncaught
+    threading.excepthook = sys.unraisablehook = _log_hooked
+    for handler in logging.getLogger().handlers:
+        handler.setLevel(level.upper())
+        if is_json:
+            handler.setFormatter(_JsonFormatter())
+    if level == "debug":
+        logging.getLogger("tde_server").setLevel(logging.DEBUG)
+
+
+def _log_hooked(fault: Any) -> None:
+    _log_uncaught(fault.exc_type, fault.exc_value, fault.exc_traceback)
+
+
+def _log_uncaught(*exception: Any) -> None:
+    logging.getLogger("tde_server").error("Unexpected fault", exc_info=exception)
+
+
+class _JsonFormatter(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
         entry = {
             "time": datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds"),

@@ -1,6 +1,5 @@
 """A server's life: it listens, loads, reports healthy, and at a signal drains."""
 
-import logging
 import signal
 import sys
 import threading
@@ -13,7 +12,7 @@ from tde_core.home import data_folder
 from tde_core.streams import warm_up
 from tde_server import access
 from tde_server.library import Library
-from tde_server.monitoring import JsonFormatter, Monitor
+from tde_server.monitoring import Monitor, set_up_logs
 from tde_server.security import Security
 from tde_server.serving import Server
 from tde_server.update_watch import watch
@@ -58,7 +57,7 @@ class Settings:
 
 
 def serve(settings: Settings) -> None:
-    _set_up_logs(settings)
+    set_up_logs(settings.log_level, is_json=settings.log_format == "json")
     sys.setswitchinterval(_SWITCH_SECONDS)
     host, security = settings.host, settings.security()
     token_of_pages = None if settings.web is None else security.token_of_pages(host)
@@ -105,13 +104,3 @@ def _load(library: Library, packages: tuple[str, ...], server: Server, loaded: F
         server.report_healthy()
     except Exception as error:  # noqa: BLE001 - the main thread raises it
         loaded.set_exception(error)
-
-
-def _set_up_logs(settings: Settings) -> None:
-    logging.captureWarnings(True)
-    for handler in logging.getLogger().handlers:
-        handler.setLevel(settings.log_level.upper())
-        if settings.log_format == "json":
-            handler.setFormatter(JsonFormatter())
-    if settings.log_level == "debug":
-        logging.getLogger("tde_server").setLevel(logging.DEBUG)

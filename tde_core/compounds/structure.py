@@ -1,6 +1,8 @@
 """Molecular structures, through RDKit. Slow to import: load it only where a structure is needed."""
 
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from rdkit import Chem, rdBase
@@ -13,6 +15,7 @@ Molecule = Any
 
 _MAX_PATTERN = 300
 _IMIDIC_ACID = Chem.MolFromSmarts("[OX2H1,SX2H1]-[CX3]=[NX2]")
+_SILENCING = threading.Lock()
 
 
 def from_smiles(smiles: str) -> Compound | None:
@@ -20,7 +23,7 @@ def from_smiles(smiles: str) -> Compound | None:
     # RDKit would take whatever follows a space as a title.
     if len(smiles.split()) != 1 or not smiles.isascii():
         return None
-    with rdBase.BlockLogs():
+    with _silently():
         molecule = Chem.MolFromSmiles(smiles)
         inchi = Chem.MolToInchi(molecule) if molecule else ""
     return from_inchi(inchi) if inchi else None
@@ -29,7 +32,7 @@ def from_smiles(smiles: str) -> Compound | None:
 def from_mol_file(text: str) -> Compound | None:
     """The compound that a MOL file, or an SD file with one entry, draws; None if it draws none."""
     first, _, rest = text.replace("\r\n", "\n").partition("\n$$$$")
-    with rdBase.BlockLogs():
+    with _silently():
         molecule = None if rest.strip() else Chem.MolFromMolBlock(first)
         inchi = Chem.MolToInchi(molecule) if molecule else ""
     return from_inchi(inchi) if inchi else None
@@ -46,7 +49,7 @@ def from_inchi(inchi: str) -> Compound | None:
 
 def key_of(inchi: str) -> str:
     """The InChIKey, which is a hash of the text and needs no readable structure. Empty for other text."""
-    with rdBase.BlockLogs():
+    with _silently():
         return (inchi.isascii() and Chem.InchiToInchiKey(inchi)) or ""
 
 
@@ -71,7 +74,7 @@ def has_group(compound: Compound, smarts: str) -> bool:
 
 def matcher(part: str) -> Callable[[Compound], bool]:
     """Whether a compound has a substructure. Plain SMILES may draw an aromatic ring with double bonds."""
-    with rdBase.BlockLogs():
+    with _silently():
         is_readable = part.isascii() and len(part.split()) == 1 and len(part) <= _MAX_PATTERN
         drawn = Chem.MolFromSmiles(part) if is_readable and not set(part) & set("[*") else None
         pattern = drawn or (Chem.MolFromSmarts(part) if is_readable else None)
@@ -103,10 +106,17 @@ def molar_mass(compound: Compound) -> float:
     return float(sum(weights[element] * count for element, count in atoms.items())) / 1000
 
 
+@contextmanager
+def _silently() -> Iterator[None]:
+    """RDKit has one switch for its log: unless threads take turns, one turns it back on under another."""
+    with _SILENCING, rdBase.BlockLogs():
+        yield
+
+
 def _read_inchi(inchi: str) -> Molecule | None:
     if not inchi.isascii():
         return None
-    with rdBase.BlockLogs():
+    with _silently():
         molecule = Chem.MolFromInchi(inchi)
     return _restore_amides(molecule) if molecule else None
 

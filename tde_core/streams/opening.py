@@ -5,9 +5,11 @@ of the list, so the result cannot depend on them.
 """
 
 import json
+import logging
 import os
 import subprocess
 import sys
+import tempfile
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -16,6 +18,7 @@ from dataclasses import asdict, dataclass, replace
 from functools import partial
 from itertools import combinations
 from pathlib import Path
+from typing import IO
 
 from tde_core.archive.store import Archive
 from tde_core.archive.user.overlay import reopened
@@ -26,6 +29,8 @@ from tde_core.evaluation.evaluator import Evaluator
 from tde_core.models.model import Model
 from tde_core.streams import correlated_properties
 from tde_core.streams.package import Package, assemble, choice, distinct, gas_choice, require_count
+
+log = logging.getLogger(__name__)
 
 # A helper takes about this long to start, in seconds.
 _WORTH_HELPING = 8.0
@@ -118,13 +123,24 @@ def _start_helpers(stack: ExitStack, evaluator: Evaluator, recipe: Recipe, folde
             "place": place,
             "count": count,
         }
+        errors = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115 - the stack closes it
+        stack.callback(_pass_on, errors)
         # Not multiprocessing, which would run the user's own script again in each helper.
-        helper = subprocess.Popen([sys.executable, "-P", "-m", __name__], stdin=subprocess.PIPE, text=True)
+        helper = subprocess.Popen(
+            [sys.executable, "-P", "-m", __name__], stdin=subprocess.PIPE, stderr=errors, text=True
+        )
         stack.callback(helper.wait)
         stack.callback(helper.kill)
         assert helper.stdin is not None
         with helper.stdin as pipe:
             json.dump(job | {"recipe": asdict(recipe)}, pipe)
+
+
+def _pass_on(errors: IO[bytes]) -> None:
+    """Through this process's log, so that it keeps its format."""
+    errors.seek(0)
+    if said := errors.read().decode(errors="replace").strip():
+        log.warning("A helping process wrote: %s", said)
 
 
 def _help(folder: str, digest: str, place: int, count: int, recipe: dict[str, Sequence[str]]) -> None:

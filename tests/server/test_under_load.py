@@ -1,5 +1,7 @@
 import json
 import signal
+import subprocess
+import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -206,6 +208,37 @@ def test_a_large_batch_goes_in_parts_with_the_same_result(watched, monkeypatch):
 def test_a_package_that_cannot_be_preloaded_stops_the_server(plant_home):
     outcome = running.run(plant_home, "tde-server", "--port", 0, "--preload", "water + watter")
     assert outcome.code and "unknown compound 'watter'" in outcome.err
+
+
+def test_a_json_log_gives_the_reason_for_stopping_as_json(plant_home):
+    outcome = running.run(
+        plant_home, "tde-server", "--port", 0, "--frozen", "absent.tde", "--log-format", "json"
+    )
+    last = [json.loads(line) for line in outcome.err.splitlines()][-1]
+    assert outcome.code == 1 and last["level"] == "error" and "absent.tde" in last["message"]
+
+
+def test_uncaught_exceptions_and_warnings_are_logged_as_json():
+    program = """
+import logging, threading, warnings, weakref
+from tde_server.monitoring import set_up_logs
+logging.basicConfig()
+set_up_logs("info", is_json=True)
+warnings.warn("careful")
+thread = threading.Thread(target=lambda: 1 / 0)
+thread.start()
+thread.join()
+kept = weakref.ref(set(), lambda _: [][0])
+{}["key"]
+"""
+    log = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True).stderr
+    warning, *faults = map(json.loads, log.splitlines())
+    assert "careful" in warning["message"]
+    assert [fault["exception"].splitlines()[-1].partition(":")[0] for fault in faults] == [
+        "ZeroDivisionError",
+        "IndexError",
+        "KeyError",
+    ]
 
 
 @pytest.mark.slow

@@ -1,5 +1,8 @@
 """Structures as the models see them."""
 
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
 import pytest
 from rdkit import Chem
 
@@ -30,6 +33,20 @@ def test_an_amide_stays_an_amide_through_its_inchi(smiles):
 def test_text_that_draws_nothing(text):
     assert structure.from_smiles(text) is None
     assert structure.from_inchi(f"InChI=1S/{text}") is None
+
+
+def test_threads_that_read_structures_write_nothing_and_leave_rdkit_its_voice(capfd):
+    undefined_stereo_and_malformed = 300 * ["CCCCCC(C)(F)CCO", "C("]
+    usual = sys.getswitchinterval()
+    sys.setswitchinterval(1e-6)
+    try:
+        with ThreadPoolExecutor(8) as pool:
+            list(pool.map(structure.from_smiles, undefined_stereo_and_malformed))
+    finally:
+        sys.setswitchinterval(usual)
+    assert capfd.readouterr().err == ""
+    Chem.MolFromSmiles("C(")
+    assert "SMILES Parse Error" in capfd.readouterr().err
 
 
 def test_a_non_standard_inchi_is_refused_since_its_key_would_match_no_data():
