@@ -47,6 +47,8 @@ from tde_core.models import mixture
 from tde_core.models.table import STABLE
 
 _MAX_ITERATIONS = 1000
+# Of the largest |ln K|.
+_WIDTHS = (0.05, 0.1, 0.2, 0.4, 0.8)
 
 
 @linked_kernel(INTEGER, MATRIX, MATRIX)
@@ -66,7 +68,8 @@ def flash(table: Floats, work: Floats) -> int:
     if not finds_new_phase(table, work):
         return OK
     copy(work[TRIAL_LN_K], work[LN_K])
-    if _splits(table, work, mixture.state_of(looseness), mixture.state_of(state[LOOSE_TRIAL])):
+    state_x, state_y = mixture.state_of(looseness), mixture.state_of(state[LOOSE_TRIAL])
+    if _splits(table, work, state_x, state_y) or _splits_from_outside(table, work, state_x, state_y):
         _put_looser_phase_last(work, n)
         state[PHASES] = BOTH
         is_unstable = finds_new_phase(table, work)
@@ -123,6 +126,22 @@ def _splits(table: Floats, work: Floats, state_x: int, state_y: int) -> bool:
             if two_phase.newton(table, work, FRACTION, state_x, state_y) and 0 < state[FRACTION] < 1:
                 return True
             copy(work[SAVED_LN_K], work[LN_K])
+    return False
+
+
+@kernel
+def _splits_from_outside(table: Floats, work: Floats, state_x: int, state_y: int) -> bool:
+    """Near a critical point, Newton's method falls back to one phase unless it starts with too wide a split."""
+    n, widest = len(table), 0.0
+    for i in range(n):
+        widest = max(widest, abs(work[TRIAL_LN_K, i]) if work[Z, i] > 0 else 0.0)
+    for width in _WIDTHS:
+        if 0 < widest < width:
+            for i in range(n):
+                work[LN_K, i] = work[TRIAL_LN_K, i] * width / widest
+            work[STATE, FRACTION] = 0.5
+            if two_phase.newton(table, work, FRACTION, state_x, state_y) and 0 < work[STATE, FRACTION] < 1:
+                return True
     return False
 
 
