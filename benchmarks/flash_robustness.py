@@ -97,7 +97,7 @@ def run(case, evaluator, random, count, for_thermo):
             ("thermo", flash_peers.by_thermo, min(for_thermo, count)),
         ):
             # thermo takes minutes over one state of fifty compounds.
-            if peer == "thermo" and len(models) > 15:
+            if not most or (peer == "thermo" and len(models) > 15):
                 continue
             excess = excess_over(gibbs, solve(*given, T[:most], p[:most], z[:most]), models, T, p)
             faults["beaten"][:most] |= excess < -GIBBS
