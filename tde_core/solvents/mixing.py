@@ -1,6 +1,7 @@
 """A pair's activity coefficients at one temperature, from its fitted model or from UNIFAC."""
 
 import functools
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,6 +29,8 @@ _STEP = 0.01
 # kind of group in the molecule, since neighbouring groups disturb one another, and a share of ln γ∞ itself.
 _TIERS = (((DORTMUND, NIST_MODIFIED), 0.9, 0.3), ((NIST_KT, ORIGINAL), 1.3, 0.45))
 _UNIFAC_RANGE = (275.0, 425.0)
+# The least d ln a/d ln x from which a predicted split is seldom false. Margules reaches it at ln γ∞ = 2.8.
+_SURE_SPLIT = -0.4
 
 Groups = tuple[tuple[str, tuple[tuple[int, int], ...]], ...]
 
@@ -54,19 +57,35 @@ class Mixing:
     def splits(self) -> bool:
         return bool((binodal.stabilities(self.ln_gamma, GRID) < 0).any())
 
+    @property
+    def has_doubtful_split(self) -> bool:
+        """Predicted, and so narrowly that the two may well mix."""
+        least = binodal.stabilities(self.ln_gamma, GRID).min()
+        return bool(self.basis == "predicted" and _SURE_SPLIT < least < 0)
+
 
 def fitted(evaluator: Evaluator, first: str, second: str, T: float) -> Mixing | None:
     """For two compounds' keys. None unless measured phase equilibria support a model."""
+    found = _evaluated(evaluator, first, second, T, _is_equilibrium)
+    return found if found and found.basis != "predicted" else None
+
+
+def informed(evaluator: Evaluator, first: str, second: str, T: float) -> Mixing | None:
+    """None unless anything was measured. Even a predicted model is held to mix where a density shows it."""
+    return _evaluated(evaluator, first, second, T, lambda _: True)
+
+
+def _evaluated(
+    evaluator: Evaluator, first: str, second: str, T: float, counts: Callable[[DataSet], bool]
+) -> Mixing | None:
     snapshot = evaluator.snapshot
-    if not (
-        any(map(_is_equilibrium, snapshot.data_sets(first, second))) or snapshot.pair_models(first, second)
-    ):
+    if not (any(map(counts, snapshot.data_sets(first, second))) or snapshot.pair_models(first, second)):
         return None
     pures = evaluator.pure(min(first, second)), evaluator.pure(max(first, second))
     found = on_demand.pair_fit(
         evaluator, on_demand.BEST, *pures, Options(on_demand.usual_gas(evaluator, pures))
     )
-    if (model := found.model) is None or model.basis == "predicted":
+    if (model := found.model) is None:
         return None
     trials = np.array([model.parameters, *(model.parameters + _STEP * model.error_directions())])
     order = slice(None, None, 1 if first < second else -1)

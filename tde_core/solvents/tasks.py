@@ -11,7 +11,6 @@ from tde_core.errors import InvalidInput, NotAvailable
 from tde_core.evaluation.binary.phases import ln_crystal_activity
 from tde_core.evaluation.evaluator import Evaluator
 from tde_core.evaluation.results import Pure
-from tde_core.models.model import Basis
 from tde_core.solvents import crystal, figures, liquids, mixing, pools
 from tde_core.solvents.figures import Figure, Saturation, ratio
 from tde_core.solvents.mixing import Mixing
@@ -24,13 +23,13 @@ BASES = BOTH, EXPERIMENTAL, PREDICTED = "both", "experimental", "predicted"
 class Assessment:
     """`pairs` has the model of each pair, by its name. `fault` says why the solvent cannot do the task.
 
-    `split` is the basis of the model that gives it a second liquid with the carrier.
+    `split` is the model that gives it a second liquid with the carrier.
     """
 
     figures: dict[str, Figure]
     pairs: dict[str, Mixing] = field(default_factory=dict)
     fault: str = ""
-    split: Basis | None = None
+    split: Mixing | None = None
 
 
 class Task(ABC):
@@ -158,8 +157,8 @@ class Extract(Task):
         pairs = ranked.pairs | {f"{carrier.name} + {solvent.name}": pair}
         # Measurements may be too thin for γ∞, and still show whether the two mix.
         if pair.basis == "predicted" and self._basis == BOTH:
-            pair = mixing.fitted(self._evaluator, carrier.key, solvent.key, self._T) or pair
-        return Assessment(found, pairs, fault if pair.splits else "it mixes with the carrier", pair.basis)
+            pair = mixing.informed(self._evaluator, carrier.key, solvent.key, self._T) or pair
+        return Assessment(found, pairs, fault if pair.splits else "it mixes with the carrier", pair)
 
 
 TASKS: dict[str, type[Task]] = {"solid": Solid, "selective": Selective, "extract": Extract}

@@ -93,6 +93,13 @@ def test_an_extraction_lists_only_solvents_that_split_from_the_carrier(tde, tmp_
     assert "identical" in tde("replay", receipt).out
 
 
+def test_a_narrowly_predicted_split_is_called_doubtful(tde):
+    asked = "solvents", "extract", "methanol", "water", "--T", "25C", "--include", "ketone", "--count", 20
+    rows = {line.strip().split("  ")[0]: line for line in tde(*asked).out.splitlines()}
+    # The first mixes with water in all proportions, and the second hardly dissolves.
+    assert "doubtful" in rows["diacetone alcohol"] and "doubtful" not in rows["2-nonanone"]
+
+
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [

@@ -106,7 +106,7 @@ def _lines(request: api.FindSolventsRequest, response: api.FindSolventsResponse)
                 *(_figure(solvent.figures, name) for name in response.figures),
                 *(own[name] for name in limited),
                 *[_figure(solvent.prediction, first)] * has_prediction,
-                *([replies.basis_of(solvent.split)] if is_extraction else []),
+                *([_split(solvent)] if is_extraction else []),
                 replies.basis_of(solvent.basis) + f", {EXTRAPOLATED}" * solvent.extrapolated,
             ]
         )
@@ -114,8 +114,14 @@ def _lines(request: api.FindSolventsRequest, response: api.FindSolventsResponse)
     if response.left_out:
         counts = sorted(response.left_out.items(), key=lambda item: (-item[1], item[0]))
         yield "Left out: " + "; ".join(f"{reason} ({count})" for reason, count in counts) + "."
+    if any(solvent.split_is_doubtful for solvent in response.solvents):
+        yield "A doubtful split is predicted so narrowly that the solvent may well mix with the carrier."
     yield "In brackets is the 95 % interval. Fractions are by mole, unless by mass is said."
     yield stamped(response.stamp)
+
+
+def _split(solvent: api.Solvent) -> str:
+    return "doubtful" if solvent.split_is_doubtful else replies.basis_of(solvent.split)
 
 
 def _figure(figures: Mapping[str, api.Figure], name: str) -> str:

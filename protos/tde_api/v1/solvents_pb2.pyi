@@ -225,12 +225,15 @@ class Solvent(_message.Message):
     PAIRS_FIELD_NUMBER: _builtins.int
     PROPERTIES_FIELD_NUMBER: _builtins.int
     SPLIT_FIELD_NUMBER: _builtins.int
+    SPLIT_IS_DOUBTFUL_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     basis: _common_pb2.Basis.ValueType
     """The weakest among its pairs."""
     extrapolated: _builtins.bool
     split: _common_pb2.Basis.ValueType
     """In an extraction, the evidence that it forms a second liquid with the carrier."""
+    split_is_doubtful: _builtins.bool
+    """The split is predicted so narrowly that the two may well mix."""
     @_builtins.property
     def compound(self) -> _common_pb2.Compound: ...
     @_builtins.property
@@ -260,10 +263,11 @@ class Solvent(_message.Message):
         pairs: _abc.Iterable[Global___SolventPair] | None = ...,
         properties: _abc.Iterable[_common_pb2.Values] | None = ...,
         split: _common_pb2.Basis.ValueType = ...,
+        split_is_doubtful: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["compound", b"compound"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["basis", b"basis", "classes", b"classes", "compound", b"compound", "extrapolated", b"extrapolated", "figures", b"figures", "name", b"name", "pairs", b"pairs", "prediction", b"prediction", "properties", b"properties", "split", b"split"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["basis", b"basis", "classes", b"classes", "compound", b"compound", "extrapolated", b"extrapolated", "figures", b"figures", "name", b"name", "pairs", b"pairs", "prediction", b"prediction", "properties", b"properties", "split", b"split", "split_is_doubtful", b"split_is_doubtful"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

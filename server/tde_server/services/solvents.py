@@ -38,6 +38,7 @@ def find_solvents(library: Library, request: api.FindSolventsRequest) -> api.Fin
         stamp=library.stamp(version),
     )
     for solvent in search.run():
+        split = solvent.found.split
         response.solvents.add(
             name=solvent.pure.compound.name,
             compound=messages.compound(solvent.pure.compound),
@@ -45,7 +46,8 @@ def find_solvents(library: Library, request: api.FindSolventsRequest) -> api.Fin
             figures=_figures(solvent.found.figures),
             prediction=_figures(solvent.prediction),
             basis=messages.basis(solvent.basis),
-            split=messages.basis(solvent.found.split) if solvent.found.split else None,
+            split=messages.basis(split.basis) if split else None,
+            split_is_doubtful=bool(split and split.has_doubtful_split),
             extrapolated=solvent.extrapolated,
             pairs=[
                 api.SolventPair(name=name, model=pair.model, basis=messages.basis(pair.basis))
